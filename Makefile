@@ -1,0 +1,35 @@
+# Needs only Python 3.11+, Rust and make. `make run ARGS="--catalogue FILE"` passes options on.
+PYTHON ?= python3
+VENV ?= .venv
+OUT ?= run
+BIN := $(abspath $(VENV))/bin
+IN_VENV := VIRTUAL_ENV="$(abspath $(VENV))" PATH="$(BIN):$$PATH"
+
+.PHONY: run test lint build bench
+
+run: build
+	"$(BIN)/python" -m gtoc11 solve --effort quick --out "$(OUT)" $(ARGS)
+
+test: lint
+	cargo test --locked
+	"$(BIN)/python" -m pytest
+
+lint: build
+	cargo fmt --all --check
+	$(IN_VENV) cargo clippy --locked --workspace --all-targets -- -D warnings
+	"$(BIN)/ruff" format --check
+	"$(BIN)/ruff" check
+	"$(BIN)/mypy"
+	"$(BIN)/python" -m mypy.stubtest gtoc11._core --mypy-config-file pyproject.toml
+
+bench: build
+	cargo bench --locked
+	"$(BIN)/python" benches/stages.py
+
+build: $(VENV)/.ready
+	env -u CONDA_PREFIX $(IN_VENV) maturin develop --locked --quiet --extras dev
+
+$(VENV)/.ready:
+	$(PYTHON) -m venv "$(VENV)"
+	"$(BIN)/python" -m pip install --quiet "maturin>=1.9,<2"
+	touch "$@"

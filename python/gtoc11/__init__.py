@@ -1,0 +1,71 @@
+"""GTOC11, the Dyson ring problem: a solver, a verifier, and kernels for numpy.
+
+Units are km, km/s, seconds and MJD. The names in `__all__` are the public interface.
+"""
+
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
+if _TYPE_CHECKING:
+    from gtoc11._core import AU, DAY, MU_SUN
+    from gtoc11.api.catalogue import Catalogue
+    from gtoc11.api.kernels import flyby_impulses, from_equinoctial, lambert, propagate, to_equinoctial
+    from gtoc11.api.solutions import export, verify
+    from gtoc11.api.solving import solve
+    from gtoc11.api.transfers import min_time_transfer
+    from gtoc11.errors import ConvergenceError, Gtoc11Error, InputError, NoSolutionError, SingularError
+    from gtoc11.model.problem import Problem
+    from gtoc11.model.ring import Ring
+
+__all__ = [
+    "AU",
+    "DAY",
+    "MU_SUN",
+    "Catalogue",
+    "ConvergenceError",
+    "Gtoc11Error",
+    "InputError",
+    "NoSolutionError",
+    "Problem",
+    "Ring",
+    "SingularError",
+    "export",
+    "flyby_impulses",
+    "from_equinoctial",
+    "lambert",
+    "min_time_transfer",
+    "propagate",
+    "solve",
+    "to_equinoctial",
+    "verify",
+]
+
+# Each name loads on first use, so that `gtoc11 --help` imports neither numpy nor the optimisers.
+_HOMES = {
+    "_core": ("AU", "DAY", "MU_SUN"),
+    "api.catalogue": ("Catalogue",),
+    "api.kernels": ("flyby_impulses", "from_equinoctial", "lambert", "propagate", "to_equinoctial"),
+    "api.solutions": ("export", "verify"),
+    "api.solving": ("solve",),
+    "api.transfers": ("min_time_transfer",),
+    "errors": ("ConvergenceError", "Gtoc11Error", "InputError", "NoSolutionError", "SingularError"),
+    "model.problem": ("Problem",),
+    "model.ring": ("Ring",),
+}
+
+if not _TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name == "__version__":
+            return _import_module("importlib.metadata").version(__name__)
+        for home, names in _HOMES.items():
+            if name in names:
+                globals()[name] = getattr(_import_module(f"{__name__}.{home}"), name)
+                return globals()[name]
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]
+
+else:
+    __version__: str

@@ -1,0 +1,6 @@
+"""`python -m gtoc11`."""
+
+from gtoc11.cli import main
+
+if __name__ == "__main__":
+    main()

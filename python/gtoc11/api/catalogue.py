@@ -1,0 +1,40 @@
+"""The public catalogue, and the rule for which one a command uses."""
+
+import os
+import re
+from typing import Self
+
+from gtoc11.formats.catalogue import read_catalogue
+from gtoc11.formats.files import PathLike
+from gtoc11.model.catalogue import SYNTHETIC, Asteroids
+from gtoc11.model.synthetic import OFFICIAL_SIZE, synthetic_table
+
+
+class Catalogue(Asteroids):
+    """Asteroids on fixed ellipses, known by id."""
+
+    @classmethod
+    def load(cls, path: PathLike) -> Self:
+        """Reads a catalogue file, plain or packed."""
+        return cls(read_catalogue(path), os.fspath(path))
+
+    @classmethod
+    def synthetic(cls, size: int = OFFICIAL_SIZE, seed: int = 0) -> Self:
+        """A seeded belt with statistics like the official catalogue's."""
+        return cls(synthetic_table(size, seed), f"{SYNTHETIC} of {size} with seed {seed}")
+
+
+#: A catalogue, its file, or nothing for the default.
+CatalogueChoice = Asteroids | PathLike | None
+
+
+def choose_catalogue(choice: CatalogueChoice, recorded_source: str = "") -> Asteroids:
+    """The one given, else the synthetic belt that a plan records, else $GTOC11_CATALOGUE, else a synthetic belt."""
+    if isinstance(choice, Asteroids):
+        return choice
+    if choice is None and (
+        recorded := re.fullmatch(rf"{SYNTHETIC} of (\d{{1,9}}) with seed (\d{{1,30}})", recorded_source)
+    ):
+        return Catalogue.synthetic(int(recorded[1]), int(recorded[2]))
+    path = choice if choice is not None else os.environ.get("GTOC11_CATALOGUE") or None
+    return Catalogue.synthetic() if path is None else Catalogue.load(path)

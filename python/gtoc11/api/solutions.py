@@ -1,0 +1,54 @@
+"""Verifying a solution file, and rebuilding one from a plan."""
+
+from pathlib import Path
+
+from gtoc11 import _core
+from gtoc11.api.catalogue import CatalogueChoice, choose_catalogue
+from gtoc11.errors import InputError, NoSolutionError
+from gtoc11.formats.files import PathLike, fault, packed_for, write_atomically
+from gtoc11.formats.plan import read_plan
+from gtoc11.formats.settings import Config, read_settings
+from gtoc11.formats.solution import SolutionFile, read_solution, render_solution
+from gtoc11.model.mission import Mission
+from gtoc11.model.plan import Plan
+from gtoc11.model.verdict import Verdict
+from gtoc11.run.folder import PLAN
+from gtoc11.stages.check import check
+
+
+def verify(solution: PathLike, catalogue: CatalogueChoice = None, config: Config = None) -> Verdict:
+    """Checks a solution file against every rule. A broken rule is in the verdict, and raises nothing."""
+    problem, file = read_settings(config).problem, read_solution(solution)
+    return check(file, Mission(problem, choose_catalogue(catalogue)))
+
+
+def open_plan(path: Path, catalogue: CatalogueChoice) -> tuple[Plan, Mission]:
+    """A plan with its own rules, and the catalogue that it was made with."""
+    stored = read_plan(path)
+    asteroids = choose_catalogue(catalogue, stored.catalogue_source)
+    if asteroids.checksum != stored.catalogue_checksum:
+        raise fault(
+            path,
+            None,
+            f"was made with {stored.catalogue_source}, which differs from {asteroids.description}; give that catalogue",
+        )
+    return stored.plan, Mission(stored.problem, asteroids)
+
+
+def export(plan: PathLike, out: PathLike, catalogue: CatalogueChoice = None) -> Verdict:
+    """Rebuilds the solution file from a plan or a run folder, and writes it once it is verified."""
+    path, out = Path(plan) / PLAN if Path(plan).is_dir() else Path(plan), Path(out)
+    content, mission = open_plan(path, catalogue)
+    if out.exists() and out.samefile(path):
+        raise fault(out, None, "is the plan itself; write the solution elsewhere")
+    try:
+        text = render_solution(content, mission)
+    except InputError as error:
+        raise fault(path, None, str(error)) from None
+    verdict = check(SolutionFile(_core.Solution(text.decode())), mission)
+    if not verdict.valid:
+        raise NoSolutionError(
+            f"{path} does not give a valid solution, so nothing was written: {verdict.violations[0]}"
+        )
+    write_atomically({out: packed_for(out, text)})
+    return verdict

@@ -1,0 +1,234 @@
+"""The commands. Each imports what it needs when it runs, so that `--help` answers at once."""
+
+import dataclasses
+import json
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+app = typer.Typer(
+    help="Solve, verify and study GTOC11, the Dyson ring problem.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+catalogue_app = typer.Typer(help="Make or describe a catalogue.", no_args_is_help=True)
+app.add_typer(catalogue_app, name="catalogue")
+
+
+class Method(StrEnum):
+    paper = "paper"
+
+
+class Effort(StrEnum):
+    quick = "quick"
+    standard = "standard"
+    deep = "deep"
+
+
+CatalogueFile = Annotated[
+    Path | None,
+    Option(
+        "--catalogue",
+        metavar="FILE",
+        help="The asteroids. Default: $GTOC11_CATALOGUE, else a synthetic belt.",
+    ),
+]
+ConfigFile = Annotated[
+    Path | None, Option("--config", metavar="FILE.toml", help="Rules, ring and search settings.")
+]
+AsJson = Annotated[bool, Option("--json", help="Print JSON.")]
+Quiet = Annotated[bool, Option("--quiet", "-q", help="Show no progress.")]
+Seed = Annotated[int, Option(min=0, help="Fixes every random choice.")]
+Threads = Annotated[int | None, Option(min=1, help="Default: every core.")]
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        import gtoc11
+
+        print(f"gtoc11 {gtoc11.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, Option("--version", callback=_show_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+@app.command()
+def solve(
+    out: Annotated[Path, Option(metavar="DIR", help="The run folder. A run goes on from its checkpoints.")],
+    catalogue: CatalogueFile = None,
+    method: Annotated[Method, Option(help="The paper's method.")] = Method.paper,
+    effort: Annotated[Effort, Option(help="A fixed amount of work.")] = Effort.standard,
+    tours: Annotated[
+        Path | None, Option(metavar="FILE", help="Your own tours, in place of the search.")
+    ] = None,
+    config: ConfigFile = None,
+    until: Annotated[
+        str | None, Option(metavar="STAGE", help="Stop after tours, epochs, ring, schedule or refine.")
+    ] = None,
+    seed: Seed = 0,
+    threads: Threads = None,
+    quiet: Quiet = False,
+) -> None:
+    """Go from the catalogue to a verified solution."""
+    from gtoc11.api import solving
+    from gtoc11.cli import display, results
+
+    try:
+        result = solving.solve(
+            out,
+            catalogue,
+            method=method.value,
+            effort=effort.value,
+            tours=tours,
+            config=config,
+            until=until,
+            seed=seed,
+            threads=threads,
+            _progress=display.progress(quiet),
+        )
+    except KeyboardInterrupt:
+        typer.echo("Interrupted. The same command goes on from the last checkpoint.", err=True)
+        raise typer.Exit(130) from None
+    results.show_run(result)
+
+
+@app.command()
+def verify(
+    solution: Annotated[Path, Argument(help="A file in the official format.")],
+    catalogue: CatalogueFile = None,
+    config: ConfigFile = None,
+    as_json: AsJson = False,
+) -> None:
+    """Check a solution file against every rule, and score it."""
+    from gtoc11.api import solutions
+    from gtoc11.cli import results
+
+    verdict = solutions.verify(solution, catalogue, config)
+    if as_json:
+        print(json.dumps(dataclasses.asdict(verdict), indent=1))
+    else:
+        results.show_verdict(verdict)
+    raise typer.Exit(0 if verdict.valid else 1)
+
+
+@app.command()
+def tours(
+    file: Annotated[Path, Argument(help="Rows of ship, asteroid and epoch_mjd.")],
+    catalogue: CatalogueFile = None,
+    config: ConfigFile = None,
+    as_json: AsJson = False,
+) -> None:
+    """Give each tour's Δv, with one Lambert arc a leg and the cheapest impulses at each flyby."""
+    from gtoc11.api.catalogue import choose_catalogue
+    from gtoc11.cli import results
+    from gtoc11.formats.settings import read_settings
+    from gtoc11.formats.tours import read_tours
+    from gtoc11.model.mission import Mission
+
+    mission = Mission(read_settings(config).problem, choose_catalogue(catalogue))
+    fleet = read_tours(file, mission)
+    delta_v, counts = mission.tours.delta_v(fleet), [len(tour[1:]) for tour in fleet]
+    if as_json:
+        print(
+            json.dumps(
+                {"delta_v_km_s": delta_v, "asteroids": counts, "catalogue": mission.catalogue.description},
+                indent=1,
+            )
+        )
+    else:
+        results.show_tours(counts, delta_v, mission.catalogue.description)
+
+
+@app.command()
+def tune(
+    out: Annotated[
+        Path | None, Option(metavar="FILE.toml", help="A new file for the result, for solve's --config.")
+    ] = None,
+    catalogue: CatalogueFile = None,
+    config: ConfigFile = None,
+    population: Annotated[int, Option(min=4, max=10_000, help="The GA's population.")] = 40,
+    generations: Annotated[int, Option(min=1, help="The GA's generations.")] = 20,
+    seed: Seed = 0,
+    threads: Threads = None,
+    quiet: Quiet = False,
+) -> None:
+    """Find the paper's first-leg time, leg time and ring radius by its GA. Prints settings in TOML."""
+    from gtoc11.api.catalogue import choose_catalogue
+    from gtoc11.api.solving import thread_count
+    from gtoc11.cli import display
+    from gtoc11.formats.files import fault, write_atomically
+    from gtoc11.formats.settings import read_settings, render_settings
+    from gtoc11.model.mission import Mission
+    from gtoc11.stages import tune as stage
+    from gtoc11.stages.workers import Workers
+
+    if out and out.exists():
+        raise fault(out, None, "exists already; choose another name")
+    settings = read_settings(config)
+    mission = Mission(settings.problem, choose_catalogue(catalogue))
+    with thread_count(threads), display.progress(quiet).task("Tuning (GA)") as task:
+        best, estimate = stage.tune(mission, settings.paper, population, generations, seed, Workers(), task)
+    values = settings.model_dump(exclude_unset=True, exclude={"version"})
+    values["paper"] = values.get("paper", {}) | best
+    text = f"# Estimated J = {estimate:.1f} with {' '.join(mission.catalogue.name.split())}\n{render_settings(values)}"
+    print(text, end="")
+    if out:
+        write_atomically({out: text})
+
+
+@app.command()
+def export(
+    plan: Annotated[Path, Argument(help="plan.json, or the run folder that holds it.")],
+    out: Annotated[Path, Option(metavar="FILE", help="Packed if it ends in .xz, .gz or .zip.")],
+    catalogue: CatalogueFile = None,
+) -> None:
+    """Rebuild and verify a solution file from a plan."""
+    from gtoc11.api import solutions
+    from gtoc11.cli import results
+
+    results.show_verdict(solutions.export(plan, out, catalogue))
+
+
+@catalogue_app.command()
+def synth(
+    out: Annotated[Path, Option(metavar="FILE", help="A new file; packed if it ends in .xz, .gz or .zip.")],
+    size: Annotated[int | None, Option(min=1, help="Default: as many as the official catalogue.")] = None,
+    seed: Seed = 0,
+) -> None:
+    """Write a seeded belt with statistics like the official catalogue's."""
+    from gtoc11.api.catalogue import Catalogue
+    from gtoc11.formats.catalogue import write_catalogue
+    from gtoc11.formats.files import fault
+    from gtoc11.model.synthetic import OFFICIAL_SIZE
+
+    if out.exists():
+        raise fault(out, None, "exists already; choose another name")
+    belt = Catalogue.synthetic(size or OFFICIAL_SIZE, seed)
+    write_catalogue(out, belt.table)
+    print(f"Wrote {out}: {belt.description}")
+
+
+@catalogue_app.command()
+def info(
+    file: Annotated[Path | None, Argument(help="The same as --catalogue.")] = None,
+    catalogue: CatalogueFile = None,
+    as_json: AsJson = False,
+) -> None:
+    """Say which catalogue is in use, and give its statistics."""
+    from gtoc11.api.catalogue import choose_catalogue
+    from gtoc11.cli import results
+
+    results.show_catalogue(choose_catalogue(file or catalogue), as_json)

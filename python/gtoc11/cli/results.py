@@ -1,0 +1,107 @@
+"""Results on standard output."""
+
+import json
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+from rich import box
+from rich.console import Console
+from rich.table import Table
+
+from gtoc11.model.catalogue import Asteroids
+from gtoc11.model.verdict import LEADERBOARD, Verdict
+
+if TYPE_CHECKING:
+    from gtoc11.api.solving import Result
+
+
+def _table(
+    title: str, header: Sequence[str], rows: Iterable[Sequence[str]], footer: Sequence[str] = ()
+) -> None:
+    table = Table(title=title, box=box.SIMPLE, show_footer=bool(footer), title_justify="left", pad_edge=False)
+    for place, name in enumerate(header):
+        table.add_column(name, footer[place] if footer else "", justify="right")
+    for row in rows:
+        table.add_row(*row)
+    Console(markup=False, highlight=False, emoji=False).print(table)
+
+
+def show_verdict(verdict: Verdict) -> None:
+    for finding in (*verdict.format_notes, *verdict.violations):
+        print(finding)
+    print(f"Catalogue: {verdict.catalogue}")
+    if not verdict.valid:
+        count = len(verdict.violations) + verdict.unlisted_violations
+        unlisted = f", of which the first {len(verdict.violations):,} are listed" * bool(
+            verdict.unlisted_violations
+        )
+        print(f"Invalid: {count:,} violation{'s' * (count != 1)}{unlisted}")
+        return
+    if verdict.official:
+        print("Leaderboard of 2021: " + ", ".join(f"{team} {score:,.2f}" for team, score in LEADERBOARD))
+    print(
+        f"Valid: J = {verdict.score:.3f} ({verdict.asteroids} asteroids, lightest station "
+        f"{min(verdict.station_masses_kg):.5e} kg, ring {verdict.ring_au:.4f} AU, Δv {sum(verdict.delta_v_km_s):.3f} km/s)"
+    )
+
+
+def show_run(result: "Result") -> None:
+    """Tables like the paper's Tables 5 and 6, then the verdict."""
+    summary = result.summary
+    if stages := summary["ships"]:
+        columns = [
+            [
+                f"{count} / {spent:5.2f}"
+                for count, spent in zip(stage["asteroids"], stage["delta_v_km_s"], strict=True)
+            ]
+            for stage in stages
+        ]
+        totals = [f"{sum(stage['asteroids'])} / {sum(stage['delta_v_km_s']):.2f}" for stage in stages]
+        rows = [(str(ship), *row) for ship, row in enumerate(zip(*columns, strict=False), 1)]
+        _table(
+            "Asteroids / Δv (km/s)", ["Ship", *(stage["stage"] for stage in stages)], rows, ["All", *totals]
+        )
+    if stations := summary["stations"]:
+        rows = [(str(row["station"]), str(row["asteroids"]), f"{row['mass_kg']:.4e}") for row in stations]
+        _table("Stations", ["Station", "Asteroids", "Mass (kg)"], rows)
+    if summary["stopped_after"]:
+        print(
+            f"Stopped after '{summary['stopped_after']}'. The same command without --until goes on from there."
+        )
+    print(f"Folder: {result.folder}")
+    if result.verdict:
+        show_verdict(result.verdict)
+    else:
+        print(f"Catalogue: {summary['catalogue']['source']}")
+
+
+def show_tours(counts: Sequence[int], delta_v: Sequence[float], catalogue: str) -> None:
+    rows = [
+        (str(ship), str(count), f"{spent:.6f}")
+        for ship, (count, spent) in enumerate(zip(counts, delta_v, strict=True), 1)
+    ]
+    _table(
+        "Tours", ["Ship", "Asteroids", "Δv (km/s)"], rows, ["All", str(sum(counts)), f"{sum(delta_v):.6f}"]
+    )
+    print(f"Catalogue: {catalogue}")
+
+
+def show_catalogue(catalogue: Asteroids, as_json: bool) -> None:
+    levels = {"least": 0, "5%": 0.05, "median": 0.5, "95%": 0.95, "greatest": 1}
+    spreads = {
+        name: dict(
+            zip(levels, np.quantile(catalogue.table[:, column], list(levels.values())).tolist(), strict=True)
+        )
+        for name, column in {"a_au": 2, "e": 3, "i_deg": 4, "mass_kg": 8}.items()
+    }
+    if as_json:
+        facts = {"source": catalogue.source, "asteroids": len(catalogue), "official": catalogue.is_official}
+        print(json.dumps(facts | {"checksum": catalogue.checksum} | spreads, indent=1))
+        return
+    print(f"Catalogue: {catalogue.description}\nChecksum: {catalogue.checksum}")
+    _table(
+        "",
+        ["", *levels],
+        [(name, *(f"{value:.4g}" for value in spread.values())) for name, spread in spreads.items()],
+    )

@@ -1,0 +1,10 @@
+"""Where downloads and atlases are kept."""
+
+import os
+from pathlib import Path
+
+import platformdirs
+
+
+def cache_folder() -> Path:
+    return Path(os.environ.get("GTOC11_CACHE") or platformdirs.user_cache_dir("gtoc11"))

@@ -1,0 +1,77 @@
+"""Lines of numbers, however they are separated and spelt."""
+
+import csv
+import itertools
+import re
+from collections import Counter
+from collections.abc import Iterator
+
+from gtoc11.formats.files import PathLike, fault
+
+COMMENT = re.compile(r'(?:#|//|^\s*"?[%!]).*')
+_NUMBER = re.compile(r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[de][+-]?\d+)?|[+-]?(?:nan|inf|infinity)", re.I | re.A)
+_DATE = re.compile(r"\d{4}-\d\d-\d\d(?:[T ].*)?")
+_TO_PYTHON = str.maketrans(",dD", ".ee")
+_SAMPLE_LINES = 200
+
+
+def is_value(field: str) -> bool:
+    return bool(_NUMBER.fullmatch(field) or _DATE.fullmatch(field))
+
+
+def split(line: str, separator: str | None) -> list[str]:
+    """The trimmed fields of a line, less empty ones at its end. No separator means white space."""
+    if '"' in line:
+        text = line if separator else " ".join(line.split())
+        fields = next(csv.reader([text], delimiter=separator or " ", skipinitialspace=True), [])
+    elif separator is None:
+        return line.split()
+    else:
+        fields = line.split(separator)
+    fields = [field.strip() for field in fields]
+    while fields and not fields[-1]:
+        fields.pop()
+    return fields
+
+
+def numbered_lines(content: str) -> Iterator[tuple[int, str]]:
+    start = 0
+    for number in itertools.count(1):
+        end = content.find("\n", start)
+        if end < 0:
+            yield number, content[start:]
+            return
+        yield number, content[start:end]
+        start = end + 1
+
+
+def find_separator(content: str) -> str | None:
+    """The separator that cuts most lines wholly, or most nearly, into numbers."""
+    votes: Counter[str | None] = Counter()
+    lines = (COMMENT.sub("", line) for _, line in numbered_lines(content))
+    for line in itertools.islice(filter(re.compile(r"\d").search, lines), _SAMPLE_LINES):
+        cuts = {separator: split(line, separator) for separator in (None, ";", ",", "|", "\t")}
+        shares = {key: sum(map(is_value, cut)) / len(cut) for key, cut in cuts.items() if len(cut) > 2}
+        if shares and max(shares.values()) > 0.5:
+            votes[max(shares, key=lambda separator: shares[separator])] += 1
+    return votes.most_common(1)[0][0] if votes else None
+
+
+class Numbers:
+    """Reads one file's numbers, and refuses a mix of decimal points and decimal commas."""
+
+    def __init__(self, path: PathLike) -> None:
+        self._path = path
+        self._first: dict[str, int] = {}
+
+    def spelt_for_python(self, line: int, text: str) -> str:
+        for mark, other in (".,", ",."):
+            if mark in text and self._first.setdefault(mark, line) and other in self._first:
+                shown = next(field for field in text.split() if mark in field)
+                raise fault(
+                    self._path,
+                    line,
+                    f"'{shown:.40}' has '{mark}' and line {self._first[other]} has '{other}', so the decimal "
+                    "mark is ambiguous; use one, and no thousands separator",
+                )
+        return text.translate(_TO_PYTHON) if "," in text or "D" in text or "d" in text else text

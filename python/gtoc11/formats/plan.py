@@ -1,0 +1,106 @@
+"""plan.json: the rules, the ring, the waypoints and the costates, from which a solution is rebuilt."""
+
+import math
+from dataclasses import asdict, dataclass
+from typing import Self
+
+from pydantic import Field, model_validator
+
+from gtoc11.formats.files import PathLike, fault
+from gtoc11.formats.versioned import read_versioned, render_versioned
+from gtoc11.model.checked import Checked, Epoch, FieldError
+from gtoc11.model.mission import Mission
+from gtoc11.model.plan import DEEP_SPACE, Plan, Transfer, Waypoint
+from gtoc11.model.problem import Problem
+from gtoc11.model.ring import Ring
+
+KIND = "gtoc11 plan"
+VERSION = 1
+
+_Vector = tuple[float, float, float]
+
+
+class _Waypoint(Checked):
+    target: int = Field(ge=-1, le=10**15)
+    epoch: Epoch
+    position_km: _Vector | None = None
+    #: For the reader: `export` finds the impulses again from the waypoints.
+    impulses_km_s: tuple[_Vector, _Vector] | None = None
+
+    @model_validator(mode="after")
+    def _check_position(self) -> Self:
+        if (self.target == DEEP_SPACE) != (self.position_km is not None):
+            raise FieldError("a deep-space impulse (target 0) has a position, and nothing else does")
+        return self
+
+
+class _Transfer(Checked):
+    asteroid: int = Field(ge=1, le=10**15)
+    station: int = Field(ge=1, le=1000)
+    departure: Epoch
+    arrival: Epoch
+    sweep: float
+    costates: tuple[float, float, float, float, float, float]
+
+
+class _Catalogue(Checked):
+    source: str
+    asteroids: int
+    checksum: str
+
+
+class _File(Checked):
+    catalogue: _Catalogue
+    problem: Problem
+    ring: Ring
+    tours: list[list[_Waypoint]] = Field(max_length=100)
+    transfers: list[_Transfer] = Field(max_length=20_000)
+
+    @model_validator(mode="after")
+    def _check_transfers(self) -> Self:
+        for number, transfer in enumerate(self.transfers):
+            if not self.problem.start <= transfer.departure < transfer.arrival <= self.problem.end:
+                raise FieldError("must depart, then arrive, within the mission", ("transfers", str(number)))
+            if not math.isclose(math.hypot(*transfer.costates), 1, rel_tol=0.5):
+                raise FieldError("the costates must be of unit length", ("transfers", str(number)))
+        return self
+
+
+@dataclass(frozen=True)
+class StoredPlan:
+    plan: Plan
+    problem: Problem
+    catalogue_source: str
+    catalogue_checksum: str
+
+
+def render_plan(plan: Plan, mission: Mission) -> str:
+    catalogue = mission.catalogue
+    tours = [
+        [
+            {"target": point.target, "epoch": point.epoch, "impulses_km_s": pair}
+            | ({"position_km": point.position} if point.position else {})
+            for point, pair in zip(tour, impulses, strict=True)
+        ]
+        for tour, impulses in zip(plan.tours, mission.tours.impulses(plan.tours), strict=True)
+    ]
+    content = {
+        "catalogue": {"source": catalogue.name, "asteroids": len(catalogue), "checksum": catalogue.checksum},
+        "problem": mission.problem.model_dump(),
+        "ring": asdict(plan.ring),
+        "tours": tours,
+        "transfers": [transfer._asdict() for transfer in plan.transfers],
+    }
+    return render_versioned(KIND, VERSION, content)
+
+
+def read_plan(path: PathLike) -> StoredPlan:
+    try:
+        file = _File(**read_versioned(path, KIND, VERSION))
+    except FieldError as error:
+        raise fault(path, None, str(error)) from None
+    tours = tuple(
+        tuple(Waypoint(point.target, point.epoch, point.position_km) for point in tour) for tour in file.tours
+    )
+    plan = Plan(file.ring, tours, tuple(Transfer(**transfer.model_dump()) for transfer in file.transfers))
+    return StoredPlan(plan, file.problem, file.catalogue.source, file.catalogue.checksum)

@@ -1,0 +1,73 @@
+"""The solution file: written strictly, and read as people have it."""
+
+import io
+import re
+from dataclasses import dataclass
+
+from gtoc11 import _core
+from gtoc11.formats.fields import COMMENT, Numbers, find_separator, is_value, numbered_lines, split
+from gtoc11.formats.files import MEGABYTE, PathLike
+from gtoc11.formats.text import read_text
+from gtoc11.model.mission import Mission
+from gtoc11.model.plan import Plan
+from gtoc11.model.verdict import Finding
+
+MAX_BYTES = 1000 * MEGABYTE
+
+_OFFICIAL_CHARACTERS = str.maketrans("", "", "0123456789+-.eE \t\n")
+_EMPTY_LINE = re.compile(r"\n[ \t]*\n(?=[ \t]*\S)")
+_SEPARATORS = {",": "commas", ";": "semicolons", "|": "bars"}
+
+
+@dataclass(frozen=True)
+class SolutionFile:
+    content: _core.Solution
+    #: The first line of each kind that the official format would not allow.
+    notes: tuple[Finding, ...] = ()
+
+
+def render_solution(plan: Plan, mission: Mission) -> bytes:
+    return _core.Solution.render(mission.transfers_to(plan.ring), plan.tours, plan.transfers)
+
+
+def _in_official_spelling(path: PathLike, content: str, notes: dict[str, int]) -> str:
+    """The same lines, with only numbers and spaces left. Adds to `notes` what it changed."""
+    separator, numbers, result, started = find_separator(content), Numbers(path), io.StringIO(), False
+    for line, text in numbered_lines(content):
+        bare = COMMENT.sub("", text)
+        fields = split(bare, separator)
+        values = sum(map(is_value, fields[:3])) or sum(map(is_value, fields))
+        is_text = bool(fields) and (values == 0 < len(fields) - 2 if started else values < 3)
+        started = started or (bool(fields) and not is_text)
+        kept = (
+            ""
+            if is_text
+            else " ".join("".join(field.split()[:1] or "?") + "?" * (" " in field) for field in fields)
+        )
+        changes = {
+            "a comment": bare != text,
+            "a title or header": is_text,
+            f"{_SEPARATORS.get(separator or '')} between fields": bool(kept) and separator in _SEPARATORS,
+            "quotes": '"' in bare and not is_text,
+            "decimal commas": "," in kept,
+            "a Fortran exponent": "D" in kept or "d" in kept,
+        }
+        notes |= {what: line for what, found in changes.items() if found and what not in notes}
+        result.write(numbers.spelt_for_python(line, kept) + "\n")
+    return result.getvalue()
+
+
+def read_solution(path: PathLike) -> SolutionFile:
+    text = read_text(path, MAX_BYTES)
+    content, notes = text.content, dict.fromkeys(text.oddities, 1)
+    if empty := _EMPTY_LINE.search("\n" + content[:1000]):
+        notes["an empty line"] = content.count("\n", 0, empty.start()) + 1
+    elif empty := _EMPTY_LINE.search(content):
+        notes["an empty line"] = content.count("\n", 0, empty.start()) + 2
+    if content.translate(_OFFICIAL_CHARACTERS):
+        content = _in_official_spelling(path, content, notes)
+    found = (
+        Finding(line, "official format", f"{what}: the official format does not allow it")
+        for what, line in notes.items()
+    )
+    return SolutionFile(_core.Solution(content), tuple(sorted(found, key=lambda note: note.line)))

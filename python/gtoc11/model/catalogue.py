@@ -1,0 +1,131 @@
+"""The asteroids."""
+
+import hashlib
+from collections.abc import Iterator
+from functools import cached_property
+from pathlib import PurePath
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from gtoc11 import _core
+from gtoc11.errors import InputError
+from gtoc11.model.arrays import as_floats, common_shape
+from gtoc11.model.checked import Floats, Integers
+
+COLUMNS = ("id", "epoch", "a", "e", "i", "raan", "argp", "M", "mass")
+#: The `checksum` of the organisers' catalogue.
+OFFICIAL_CHECKSUM = "f0f441c2f9cc60c34b4ed3013801622eba35d042a154f087eef2359108d699d1"
+SYNTHETIC = "synthetic belt"
+
+
+def faults(table: Floats) -> Iterator[tuple[int, str]]:
+    """The first row that breaks each rule of a catalogue, and why."""
+    ids, epoch, axis, eccentricity, inclination, *_, mass = table.T
+    repeated = np.ones(len(ids), bool)
+    repeated[np.unique(ids, return_index=True)[1]] = False
+    rules: list[tuple[NDArray[np.bool_], Floats, str]] = [
+        (~np.isfinite(table).all(axis=1), ids, "asteroid {:.15g} has a value that is not a finite number"),
+        (
+            (ids < 1) | (ids > 1e15) | (ids != np.floor(ids)),
+            ids,
+            "the id {:.15g} is not a whole number from 1",
+        ),
+        (repeated, ids, "the id {:.15g} is repeated"),
+        (epoch > 1e6, epoch, "the epoch {:.15g} is not an MJD (a Julian date is 2400000.5 more)"),
+        (epoch < -1e6, epoch, "the epoch {:.15g} is not an MJD"),
+        (axis > 1000, axis, "a = {:.15g} is too large for AU; is it in km?"),
+        (axis < 0.01, axis, "a = {:.15g} AU is below 0.01"),
+        ((eccentricity < 0) | (eccentricity >= 1), eccentricity, "e = {:.15g} is not in [0, 1)"),
+        ((inclination < 0) | (inclination > 180), inclination, "i = {:.15g} is not between 0° and 180°"),
+        ((abs(table[:, 5:8]) > 1e4).any(axis=1), ids, "asteroid {:.15g} has an angle beyond 10000°"),
+        (mass < 0, mass, "the mass {:.15g} kg is negative"),
+        (mass > 1e30, mass, "the mass {:.15g} kg is above 1e30"),
+    ]
+    for broken, values, why in rules:
+        if broken.any():
+            row = int(broken.argmax())
+            yield row, why.format(values[row])
+
+
+class Asteroids:
+    """A catalogue, sorted by id. `gtoc11.Catalogue` adds the ways to load one."""
+
+    def __init__(self, table: ArrayLike, source: str = "an array") -> None:
+        """From rows of id, epoch (MJD), a (AU), e, i, Ω, ω, M (degrees) and mass (kg)."""
+        rows = as_floats("the catalogue", table)
+        if rows.ndim != 2 or rows.shape[1] != len(COLUMNS) or not len(rows):
+            raise InputError(f"a catalogue is an (N, 9) array with N > 0, not one of shape {rows.shape}")
+        for row, why in sorted(faults(rows)):
+            raise InputError(f"row {row} of the catalogue: {why}")
+        #: The nine columns, read-only. Adding zero removes the sign of -0.0 from the checksum.
+        self.table: Floats = rows[np.argsort(rows[:, 0])] + 0.0
+        self.table.flags.writeable = False
+        self.source = source
+
+    def __len__(self) -> int:
+        return len(self.table)
+
+    def __repr__(self) -> str:
+        return f"<Catalogue: {self.description}>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.table, self.source)
+
+    @cached_property
+    def ids(self) -> Integers:
+        ids = self.table[:, 0].astype(np.int64)
+        ids.flags.writeable = False
+        return ids
+
+    @property
+    def masses(self) -> Floats:
+        """In kg, in the order of `ids`."""
+        return self.table[:, 8]
+
+    @cached_property
+    def checksum(self) -> str:
+        """SHA-256 of the numbers, so that it is the same however the file spells them."""
+        return hashlib.sha256(self.table.astype("<f8").tobytes()).hexdigest()
+
+    @property
+    def is_official(self) -> bool:
+        return self.checksum == OFFICIAL_CHECKSUM
+
+    @property
+    def name(self) -> str:
+        """The source without its folders, so that a stored plan holds no path of the machine."""
+        return "the official catalogue" if self.is_official else PurePath(self.source).name
+
+    @property
+    def description(self) -> str:
+        kind = "the official catalogue" if self.is_official else "not the official catalogue"
+        return f"{self.source} ({len(self):,} asteroids, {kind})"
+
+    @cached_property
+    def _belt(self) -> _core.Belt:
+        return _core.Belt(self.table)
+
+    def rows(self, asteroid: ArrayLike) -> Floats:
+        """The rows of `table` for these ids."""
+        ids = as_floats("the asteroid id", asteroid)
+        found: Floats = self.table[np.searchsorted(self.ids, ids).clip(max=len(self) - 1)]
+        if (unknown := found[..., 0] != ids).any():
+            raise InputError(f"asteroid {ids[unknown].flat[0]:.15g} is not in the catalogue")
+        return found
+
+    def state(self, asteroid: ArrayLike, mjd: ArrayLike) -> tuple[Floats, Floats]:
+        """Position (km) and velocity (km/s). Ids and epochs broadcast against each other."""
+        given, epochs = as_floats("the asteroid id", asteroid), as_floats("mjd", mjd)
+        if (fractional := ~(abs(given) < 1e18) | (given != np.floor(given))).any():
+            raise InputError(f"asteroid {given[fractional].flat[0]:.15g} is not in the catalogue")
+        if (wild := ~(abs(epochs) <= 1e7)).any():
+            raise InputError(f"row {wild.argmax()}: the epoch {epochs.flat[wild.argmax()]} is not an MJD")
+        shape = common_shape({"asteroid": given.shape, "mjd": epochs.shape})
+        ids, epochs = (
+            x.ravel() if x.size == 1 else np.broadcast_to(x, shape).ravel() for x in (given, epochs)
+        )
+        result = np.empty((*shape, 3)), np.empty((*shape, 3))
+        self._belt.states(ids.astype(np.int64), epochs, result)
+        return result

@@ -1,0 +1,89 @@
+"""Values that check themselves, with messages for the people who typed them."""
+
+import datetime
+import difflib
+from collections.abc import Mapping
+from typing import Annotated, Any
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
+
+from gtoc11.errors import InputError
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+
+_MJD_ZERO = datetime.datetime(1858, 11, 17, tzinfo=datetime.UTC)
+
+
+def as_mjd(epoch: object) -> object:
+    """An ISO date or a date object as MJD, taken as UTC unless it has a zone. Anything else is left."""
+    if isinstance(epoch, str):
+        try:
+            return float(epoch)
+        except ValueError:
+            pass
+        try:
+            epoch = datetime.datetime.fromisoformat(epoch)
+        except ValueError:
+            raise ValueError(f"{epoch!r} is neither an MJD nor an ISO date such as 2121-01-01") from None
+    if isinstance(epoch, datetime.date) and not isinstance(epoch, datetime.datetime):
+        epoch = datetime.datetime.combine(epoch, datetime.time())
+    if isinstance(epoch, datetime.datetime):
+        return (epoch.replace(tzinfo=epoch.tzinfo or datetime.UTC) - _MJD_ZERO) / datetime.timedelta(days=1)
+    return epoch
+
+
+Epoch = Annotated[float, BeforeValidator(as_mjd), Field(ge=-1e6, le=1e6)]
+
+
+class FieldError(InputError):
+    """A bad value, with the path of keys that leads to it."""
+
+    def __init__(self, cause: str, keys: tuple[str, ...] = ()) -> None:
+        super().__init__(f"{'.'.join(keys)}: {cause}" if keys else cause)
+        self.cause = cause
+        self.keys = keys
+
+
+def explain(error: ValidationError) -> FieldError:
+    """The first of pydantic's complaints, in one line."""
+    first = error.errors()[0]
+    keys, inner = tuple(str(key) for key in first["loc"]), first.get("ctx", {}).get("error")
+    if isinstance(inner, FieldError):
+        return FieldError(inner.cause, keys + inner.keys)
+    if inner is not None and first["type"] == "value_error":
+        return FieldError(str(inner), keys)
+    given = "" if first["type"] in ("missing", "json_invalid") else f", not {first['input']!r:.60}"
+    return FieldError(first["msg"][0].lower() + first["msg"][1:] + given, keys)
+
+
+class Checked(BaseModel):
+    """A frozen record that raises `InputError` for a bad value and names the nearest key to a misspelt one."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    def __init__(self, /, **values: Any) -> None:
+        try:
+            super().__init__(**values)
+        except ValidationError as error:
+            raise explain(error) from None
+
+    @classmethod
+    def _nearest(cls, key: str) -> str:
+        names = {name: name for name in cls.model_fields}
+        for table, field in cls.model_fields.items():
+            inner = getattr(field.annotation, "model_fields", {})
+            names |= {name: f"{table}.{name}" for name in inner if name not in names}
+        return names[difflib.get_close_matches(key.lower(), names, n=1, cutoff=0)[0]]
+
+    @model_validator(mode="before")
+    @classmethod
+    def _check_keys(cls, values: object) -> object:
+        for key, value in values.items() if isinstance(values, Mapping) else ():
+            if key not in cls.model_fields:
+                raise FieldError(f"unknown key; the nearest is '{cls._nearest(str(key))}'", (str(key),))
+            if isinstance(value, bool) and cls.model_fields[key].annotation is not bool:
+                raise FieldError(f"{str(value).lower()} is not a number", (key,))
+        return values

@@ -1,0 +1,28 @@
+"""The stations' orbit."""
+
+import math
+from dataclasses import astuple, dataclass
+
+from gtoc11.errors import InputError
+
+
+@dataclass(frozen=True)
+class Ring:
+    """A circular orbit, and the first station's argument of latitude at the start of the mission."""
+
+    radius_au: float
+    inclination_deg: float = 0.0
+    raan_deg: float = 0.0
+    phase_deg: float = 0.0
+
+    def __post_init__(self) -> None:
+        try:
+            finite = all(math.isfinite(value) for value in astuple(self))
+        except TypeError:
+            finite = False
+        if not finite:
+            raise InputError(f"the elements of a ring must be finite numbers: {self}")
+        if not 0.01 <= self.radius_au <= 1000:
+            raise InputError(f"the ring's radius must be between 0.01 and 1000 AU, not {self.radius_au}")
+        if not 0 <= self.inclination_deg < 180:
+            raise InputError(f"the ring's inclination must be in [0°, 180°), not {self.inclination_deg}°")

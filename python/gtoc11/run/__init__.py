@@ -1,0 +1,1 @@
+"""The methods as lists of stages, and what runs them: folder, progress and workers."""

@@ -1,0 +1,92 @@
+"""The run folder: whose it is, its checkpoints, and the files of its best solution."""
+
+import contextlib
+import json
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import filelock
+
+from gtoc11.errors import InputError
+from gtoc11.formats.files import PARTIAL_SUFFIX, fault, write_atomically
+from gtoc11.formats.versioned import NewerFormatError, read_versioned, render_versioned
+
+VERSION = 1
+MANIFEST, SOLUTION, PLAN, TOURS, SUMMARY = (
+    "run.json",
+    "solution.txt",
+    "plan.json",
+    "tours.csv",
+    "summary.json",
+)
+_RUN, _CHECKPOINT, _LOCK = "gtoc11 run", "gtoc11 checkpoint", ".lock"
+
+
+def _differences(stored: Any, given: Any, name: str = "") -> Iterator[str]:
+    if isinstance(stored, dict) and isinstance(given, dict):
+        # A key that the folder lacks is one that a later release added.
+        for key in stored.keys() & given.keys():
+            yield from _differences(stored[key], given[key], f"{name}.{key}" if name else key)
+    elif stored != given:
+        yield f"{name} was {stored}, and is now {given}"
+
+
+class RunFolder:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+
+    def _checkpoint(self, name: str) -> Path:
+        return self.path / "checkpoints" / f"{name}.json"
+
+    def load(self, name: str) -> dict[str, Any] | None:
+        """A checkpoint, or `None` if it is missing or damaged and so must be computed."""
+        try:
+            return read_versioned(self._checkpoint(name), _CHECKPOINT, VERSION)
+        except NewerFormatError:
+            raise
+        except InputError:
+            return None
+
+    def store(self, name: str, content: Mapping[str, Any]) -> None:
+        write_atomically({self._checkpoint(name): render_versioned(_CHECKPOINT, VERSION, content)})
+
+    def _claim(self, identity: Mapping[str, Any]) -> None:
+        manifest = self.path / MANIFEST
+        if not manifest.exists():
+            write_atomically({manifest: render_versioned(_RUN, VERSION, identity)})
+        elif changed := sorted(
+            _differences(read_versioned(manifest, _RUN, VERSION), json.loads(json.dumps(identity)))
+        ):
+            raise fault(self.path, None, f"holds another run: {'; '.join(changed)}. Choose another folder")
+        for leftover in [
+            *self.path.glob(f".*{PARTIAL_SUFFIX}"),
+            *self.path.glob(f"checkpoints/.*{PARTIAL_SUFFIX}"),
+        ]:
+            leftover.unlink()
+
+
+@contextlib.contextmanager
+def open_folder(path: Path, identity: Mapping[str, Any]) -> Iterator[RunFolder]:
+    """Locks a folder that is new, empty, or holds the run that `identity` describes."""
+    lock = filelock.FileLock(path / _LOCK, timeout=0)
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+        others = [entry.name for entry in path.iterdir() if not entry.name.startswith(".")]
+        if others and MANIFEST not in others:
+            raise fault(
+                path,
+                None,
+                f"is not a run folder, and holds other files such as {min(others)}. Choose another",
+            )
+        lock.acquire()
+    except filelock.Timeout:
+        raise fault(path, None, "another run is using this folder") from None
+    except OSError as error:
+        raise fault(path, None, f"cannot be used as a run folder: {error.strerror or error}") from None
+    try:
+        folder = RunFolder(path)
+        folder._claim(identity)
+        yield folder
+    finally:
+        lock.release()

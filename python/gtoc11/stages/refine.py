@@ -1,0 +1,54 @@
+"""From a schedule to an exact plan (the paper's section 5), for both methods."""
+
+import itertools
+from collections.abc import Sequence
+
+from gtoc11.model.mission import Mission
+from gtoc11.model.plan import Fleet, Transfer, as_fleet, flybys
+from gtoc11.model.ring import Ring
+
+#: How far inside the rules' gap and wait a plan stays, so that no checker's rounding breaks them.
+GAP_MARGIN_DAYS = 1e-6
+
+#: The earliest and the latest arrival at a station.
+Window = tuple[float, float]
+
+
+def windows_around(mission: Mission, sites: Sequence[Sequence[Transfer]]) -> list[Window]:
+    """Windows for stations in the order of building, with the slack between them shared evenly."""
+    problem = mission.problem
+    middles = [
+        (max(transfer.arrival for transfer in before) + min(transfer.arrival for transfer in after)) / 2
+        for before, after in itertools.pairwise(sites)
+    ]
+    half = (problem.gap_days + GAP_MARGIN_DAYS) / 2
+    opens, closes = (
+        [problem.start, *(middle + half for middle in middles)],
+        [*(middle - half for middle in middles), problem.end],
+    )
+    return list(zip(opens, closes, strict=True))
+
+
+def exact_transfers(
+    mission: Mission, ring: Ring, fleet: Fleet, guesses: Sequence[tuple[Transfer, Window]]
+) -> list[Transfer | None]:
+    """The exact rendezvous for each guess, within its window and after its flyby; `None` where there is none."""
+    earliest = {
+        asteroid: epoch + mission.problem.wait_days + GAP_MARGIN_DAYS for asteroid, epoch in flybys(*fleet)
+    }
+    requests = [(guess, earliest[guess.asteroid], window) for guess, window in guesses]
+    return [found and Transfer(*found) for found in mission.transfers_to(ring).refine(requests, None)]
+
+
+def trimmed(fleet: Fleet, transfers: Sequence[Transfer]) -> Fleet:
+    """Each tour up to its last asteroid that is moved."""
+    moved = {transfer.asteroid for transfer in transfers}
+    return tuple(
+        tour[: max((place + 1 for place, point in enumerate(tour) if point.target in moved), default=0)]
+        for tour in fleet
+    )
+
+
+def without_unused(mission: Mission, fleet: Fleet, transfers: Sequence[Transfer]) -> Fleet:
+    """The tours without the asteroids that are not moved, wherever skipping one saves Δv."""
+    return as_fleet(mission.tours.skip(fleet, [transfer.asteroid for transfer in transfers]))

@@ -1,0 +1,19 @@
+"""What a stage reports its progress to."""
+
+from gtoc11 import _core
+
+
+class Task:
+    """One stage's progress. Rust advances `watch`; a display reads it from another thread."""
+
+    def __init__(self, title: str = "") -> None:
+        self.title = title
+        self.watch = _core.Watch()
+        self.total: float | None = None
+        #: The best estimate of J so far.
+        self.best: float | None = None
+
+    def step(self, estimate: float | None = None) -> None:
+        self.watch.advance(1)
+        if estimate is not None:
+            self.best = max(estimate, self.best or 0.0)

@@ -1,0 +1,64 @@
+"""The paper's outer loop (section 2.2): a GA over the leg times and the ring's radius."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from gtoc11._core import Watch
+from gtoc11.model.mission import Mission
+from gtoc11.model.ring import Ring
+from gtoc11.model.settings import PaperSettings
+from gtoc11.stages.chains import search_chains, simplified_delta_v, total_merit
+from gtoc11.stages.optimisers import Landscape, genetic
+from gtoc11.stages.task import Task
+from gtoc11.stages.workers import Workers
+
+TUNED = ("first_leg_days", "leg_days", "ring_radius_au")
+INNER_WIDTH = 30
+#: The paper gives no bounds. These hold its optimum well inside.
+_LOWER, _UPPER = (200.0, 90.0, 0.8), (600.0, 360.0, 1.6)
+
+
+def merits(
+    mission: Mission, settings: PaperSettings, population: Sequence[Sequence[float]], watch: Watch
+) -> list[float]:
+    """Equation 3 for each choice of the three variables, from one narrow search for each ship."""
+    values = []
+    for genes in population:
+        inner = settings.model_copy(
+            update=dict(zip(TUNED, genes, strict=True), beam_width=INNER_WIDTH, leg_spread_days=0.0)
+        )
+        ring = Ring(inner.ring_radius_au)
+        fleet = search_chains(mission, inner, ring)
+        values.append(total_merit(mission, ring, fleet, simplified_delta_v(mission, fleet)))
+        watch.advance(1)
+    return values
+
+
+def tune(
+    mission: Mission,
+    settings: PaperSettings,
+    size: int,
+    generations: int,
+    seed: int,
+    workers: Workers,
+    task: Task,
+) -> tuple[dict[str, float], float]:
+    """The best settings found, and their estimate of J."""
+    shift = np.array([0, 0, max(0.0, mission.problem.min_ring_au - _LOWER[2])])
+    landscape = Landscape(
+        lambda population: np.array(
+            workers.spread(merits, (mission, settings), population.tolist(), task.watch)
+        ),
+        np.array(_LOWER) + shift,
+        np.array(_UPPER) + shift,
+    )
+    random, task.total = np.random.default_rng(seed), size * generations
+    best = genetic(
+        landscape,
+        landscape.scattered(size, random),
+        generations,
+        random,
+        lambda value: setattr(task, "best", value),
+    )
+    return dict(zip(TUNED, best.x.tolist(), strict=True)), best.value

@@ -1,0 +1,21 @@
+"""How a stage hands out independent pieces of work."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
+
+from gtoc11._core import Watch
+
+_Result = TypeVar("_Result")
+
+
+class Workers:
+    """This machine's threads."""
+
+    def spread(
+        self, work: Callable[..., list[_Result]], shared: tuple[Any, ...], items: Sequence[Any], watch: Watch
+    ) -> list[_Result]:
+        """`work(*shared, items, watch)`: one result for each item, and one step of `watch`.
+
+        An item's result must not depend on which others it is given with.
+        """
+        return work(*shared, items, watch)

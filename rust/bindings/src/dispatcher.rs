@@ -1,0 +1,55 @@
+//! The paper's dispatcher, a whole population at a time.
+
+use gtoc11_core::schedule::dispatcher::{self, Genes, Offer};
+use numpy::{IntoPyArray, PyArray1};
+use pyo3::prelude::*;
+use rayon::prelude::*;
+
+use crate::kernels::Input;
+use crate::runtime::{require, run};
+use crate::world::World;
+
+#[pyclass(frozen, module = "gtoc11._core")]
+pub struct Dispatcher {
+    core: dispatcher::Dispatcher,
+    genes: usize,
+}
+
+#[pymethods]
+impl Dispatcher {
+    /// An offer is a flyby's number, a station (from 1), an arrival epoch and a mass.
+    #[new]
+    fn new(
+        world: &World,
+        ring_au: f64,
+        offers: Vec<(u32, u32, f64, f64)>,
+        trimmed_delta_v: Vec<Vec<f64>>,
+    ) -> PyResult<Self> {
+        require(trimmed_delta_v.iter().all(|costs| !costs.is_empty()), || {
+            "each ship needs its Δv without flybys".into()
+        })?;
+        let flybys: usize = trimmed_delta_v.iter().map(|costs| costs.len() - 1).sum();
+        let offer = |&(flyby, station, arrival, mass): &(u32, u32, f64, f64)| {
+            require((flyby as usize) < flybys && mass > 0.0, || {
+                format!("the offer for flyby {flyby} is not usable")
+            })?;
+            Ok(Offer { flyby, station: world.station(station)?, arrival, mass })
+        };
+        let offers = offers.iter().map(offer).collect::<PyResult<_>>()?;
+        let core = dispatcher::Dispatcher::new(world.rules.clone(), ring_au, offers, trimmed_delta_v);
+        Ok(Self { core, genes: 2 * world.rules.stations + 1 })
+    }
+
+    fn scores<'py>(&self, py: Python<'py>, population: Input) -> PyResult<Bound<'py, PyArray1<f64>>> {
+        let rows = population.as_slice()?.par_chunks_exact(self.genes);
+        let scores: Vec<f64> = run(py, None, |watch| {
+            rows.map(|row| watch.check().map(|()| self.core.score(Genes::split(row)))).collect()
+        })?;
+        Ok(scores.into_pyarray(py))
+    }
+
+    fn assign(&self, genes: Vec<f64>) -> PyResult<Vec<Vec<u32>>> {
+        require(genes.len() == self.genes, || format!("expected {} genes", self.genes))?;
+        Ok(self.core.assign(Genes::split(&genes)))
+    }
+}

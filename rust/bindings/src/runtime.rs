@@ -1,0 +1,122 @@
+//! Threads, cancellation, and the mapping of errors to exceptions.
+
+use std::sync::mpsc::{RecvTimeoutError, sync_channel};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Duration;
+
+use gtoc11_core::math::lanes;
+use gtoc11_core::{Error, Result};
+use pyo3::exceptions::{PyKeyboardInterrupt, PyOSError};
+use pyo3::import_exception;
+use pyo3::prelude::*;
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+import_exception!(gtoc11.errors, InputError);
+import_exception!(gtoc11.errors, SingularError);
+import_exception!(gtoc11.errors, NoSolutionError);
+import_exception!(gtoc11.errors, ConvergenceError);
+
+const SIGNAL_POLL: Duration = Duration::from_millis(50);
+
+/// The pool, with the process that made it: a forked child inherits the pool but not its threads.
+static POOL: Mutex<Option<(u32, Arc<ThreadPool>)>> = Mutex::new(None);
+
+pub fn raise(error: Error) -> PyErr {
+    match error {
+        Error::Input(why) => InputError::new_err(why),
+        Error::Singular(why) => SingularError::new_err(why),
+        Error::NoSolution(why) => NoSolutionError::new_err(why),
+        Error::NotConverged(why) => ConvergenceError::new_err(why),
+        Error::Cancelled => PyKeyboardInterrupt::new_err(()),
+    }
+}
+
+pub fn require(holds: bool, why: impl FnOnce() -> String) -> PyResult<()> {
+    if holds { Ok(()) } else { Err(InputError::new_err(why())) }
+}
+
+/// The pool, made anew with `threads` (0 for every core) if that is given.
+fn pool(threads: Option<usize>) -> PyResult<Arc<ThreadPool>> {
+    let mut slot = POOL.lock().unwrap_or_else(PoisonError::into_inner);
+    match slot.take() {
+        Some((process, pool)) if process != std::process::id() => std::mem::forget(pool),
+        Some(current) if threads.is_none() => return Ok(slot.insert(current).1.clone()),
+        _ => {}
+    }
+    let pool = ThreadPoolBuilder::new().num_threads(threads.unwrap_or(0)).build();
+    let pool = pool.map_err(|error| PyOSError::new_err(format!("cannot start threads: {error}")))?;
+    Ok(slot.insert((std::process::id(), Arc::new(pool))).1.clone())
+}
+
+#[pyfunction]
+pub fn set_threads(count: usize) -> PyResult<()> {
+    pool(Some(count)).map(drop)
+}
+
+#[pyfunction]
+pub fn threads() -> PyResult<usize> {
+    Ok(pool(None)?.current_num_threads())
+}
+
+#[pyfunction]
+pub fn instruction_set() -> &'static str {
+    lanes::instruction_set()
+}
+
+#[pyfunction]
+pub fn instruction_sets() -> Vec<&'static str> {
+    lanes::instruction_sets()
+}
+
+#[pyfunction]
+pub fn use_instruction_set(name: &str) -> PyResult<()> {
+    require(lanes::use_instruction_set(name), || format!("this processor has no instruction set '{name}'"))
+}
+
+/// A counter of finished work that Rust advances while Python reads it.
+#[pyclass(frozen, module = "gtoc11._core")]
+#[derive(Default)]
+pub struct Watch(gtoc11_core::Watch);
+
+#[pymethods]
+impl Watch {
+    #[new]
+    fn new() -> Self {
+        Self::default()
+    }
+
+    #[getter]
+    fn done(&self) -> u64 {
+        self.0.done()
+    }
+
+    fn advance(&self, units: usize) -> PyResult<()> {
+        self.0.advance(units).map_err(raise)
+    }
+}
+
+/// Runs `work` on the pool without the GIL, and cancels it if a signal handler raises.
+pub fn run<T: Send>(
+    py: Python<'_>,
+    watch: Option<&Watch>,
+    work: impl FnOnce(&gtoc11_core::Watch) -> Result<T> + Send,
+) -> PyResult<T> {
+    let (own, pool) = (Watch::default(), pool(None)?);
+    let watch = &watch.unwrap_or(&own).0;
+    py.detach(|| {
+        let (sender, receiver) = sync_channel(1);
+        pool.in_place_scope(|scope| {
+            scope.spawn(move |_| drop(sender.send(work(watch))));
+            loop {
+                match receiver.recv_timeout(SIGNAL_POLL) {
+                    Ok(result) => return result.map_err(raise),
+                    Err(RecvTimeoutError::Timeout) => {
+                        Python::attach(|py| py.check_signals()).inspect_err(|_| watch.cancel())?
+                    }
+                    // The work panicked, which the scope passes on when it ends.
+                    Err(RecvTimeoutError::Disconnected) => return Err(raise(Error::Cancelled)),
+                }
+            }
+        })
+    })
+}

@@ -1,0 +1,111 @@
+//! Modified equinoctial elements (p, f, g, h, k, L), after Walker, Ireland and Owens (1985).
+
+use super::State;
+use crate::math::{Vec3, Vector};
+use crate::{Error, Result};
+
+/// The five elements that a coast leaves unchanged: p, f, g, h, k.
+pub type Shape = [f64; 5];
+
+/// The shape of an ellipse from its classical elements. Angles are in radians.
+pub fn shape_from_classical(
+    axis: f64,
+    eccentricity: f64,
+    inclination: f64,
+    node: f64,
+    argument: f64,
+) -> Shape {
+    let (tilt, periapsis) = ((inclination / 2.0).tan(), node + argument);
+    [
+        axis * (1.0 - eccentricity * eccentricity),
+        eccentricity * periapsis.cos(),
+        eccentricity * periapsis.sin(),
+        tilt * node.cos(),
+        tilt * node.sin(),
+    ]
+}
+
+/// The directions of true longitude 0 and π/2, and the orbit's normal.
+pub fn frame(h: f64, k: f64) -> [Vec3; 3] {
+    let scale = 1.0 / (1.0 + h * h + k * k);
+    [
+        Vector([1.0 + h * h - k * k, 2.0 * h * k, -2.0 * k]) * scale,
+        Vector([2.0 * h * k, 1.0 - h * h + k * k, 2.0 * h]) * scale,
+        Vector([2.0 * k, -2.0 * h, 1.0 - h * h - k * k]) * scale,
+    ]
+}
+
+/// The state at true longitude `longitude`, without checks.
+pub fn state_on(shape: &Shape, longitude: f64, mu: f64) -> State {
+    let [p, f, g, h, k] = *shape;
+    let ([x, y, _], (sin, cos)) = (frame(h, k), longitude.sin_cos());
+    State {
+        position: (x * cos + y * sin) * (p / (1.0 + f * cos + g * sin)),
+        velocity: (y * (cos + f) - x * (sin + g)) * (mu / p).sqrt(),
+    }
+}
+
+pub fn from_equinoctial(elements: &[f64; 6], mu: f64) -> Result<State> {
+    let [p, f, g, h, k, longitude] = *elements;
+    if !elements.iter().all(|x| x.is_finite()) {
+        return Err(Error::Input("the elements must be finite".into()));
+    }
+    if p <= 0.0 {
+        return Err(Error::Input(format!("the semi-latus rectum p must be positive, not {p}")));
+    }
+    if 1.0 + f * longitude.cos() + g * longitude.sin() <= 0.0 {
+        return Err(Error::Input("the true longitude lies beyond the asymptotes of this open orbit".into()));
+    }
+    let state = state_on(&[p, f, g, h, k], longitude, mu);
+    if !(state.position.finite() && state.velocity.finite()) {
+        return Err(Error::Input("the elements are too large or too small for double precision".into()));
+    }
+    Ok(state)
+}
+
+/// The true longitude comes out in [-π, π].
+pub fn to_equinoctial(state: &State, mu: f64) -> Result<[f64; 6]> {
+    let State { position, velocity } = *state;
+    let momentum = position.cross(velocity);
+    if !momentum.norm().is_finite() {
+        return Err(Error::Input("position and velocity must be finite".into()));
+    }
+    if !(momentum.norm() > 1e-14 * position.norm() * velocity.norm()) {
+        return Err(Error::Singular("the motion is radial, so the orbit has no plane".into()));
+    }
+    let [x, y, z] = momentum.unit().0;
+    // 1 + cos i, in the form that keeps its digits near i = 180°.
+    let lift = if z >= 0.0 { 1.0 + z } else { (x * x + y * y) / (1.0 - z) };
+    if lift < 1e-28 {
+        return Err(Error::Singular(
+            "the orbit is retrograde and equatorial (i = 180°), where equinoctial elements are singular"
+                .into(),
+        ));
+    }
+    let (h, k) = (-y / lift, x / lift);
+    let [first, second, _] = frame(h, k);
+    let eccentricity = velocity.cross(momentum) * (1.0 / mu) - position.unit();
+    let longitude = position.dot(second).atan2(position.dot(first));
+    let elements =
+        [momentum.dot(momentum) / mu, eccentricity.dot(first), eccentricity.dot(second), h, k, longitude];
+    if !elements.iter().all(|x| x.is_finite()) {
+        return Err(Error::Input("the state is too large or too small for double precision".into()));
+    }
+    Ok(elements)
+}
+
+/// The mean longitude at true longitude `longitude` on an ellipse. Both count whole turns.
+pub fn mean_longitude(shape: &Shape, longitude: f64) -> f64 {
+    let [_, f, g, ..] = *shape;
+    let (sin, cos) = longitude.sin_cos();
+    let (e_sin, e_cos, minor) = (f * sin - g * cos, f * cos + g * sin, (1.0 - f * f - g * g).sqrt());
+    longitude - 2.0 * (e_sin / (1.0 + minor + e_cos)).atan() - minor * e_sin / (1.0 + e_cos)
+}
+
+/// The inverse of [`mean_longitude`].
+pub fn true_longitude(shape: &Shape, mean: f64) -> f64 {
+    let [_, f, g, ..] = *shape;
+    let e = f.hypot(g);
+    let (sin, cos) = super::ephemeris::eccentric_anomaly(mean - g.atan2(f), e);
+    mean + e * sin + 2.0 * (e * sin / (1.0 + (1.0 - e * e).sqrt() - e * cos)).atan()
+}

@@ -1,0 +1,3 @@
+//! Which asteroid goes to which station, and when.
+
+pub mod dispatcher;

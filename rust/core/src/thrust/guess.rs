@@ -1,0 +1,75 @@
+//! The chain of guesses of the paper's section 3.1: Edelbaum, linearised costates, least energy.
+
+use std::f64::consts::{FRAC_PI_2, TAU};
+
+use super::dynamics::{COSTATES, Dynamics, Law, SIZE, TIME};
+use super::shooting::{Goal, Precision, Shot, shoot};
+use crate::math::linear;
+use crate::orbit::elements::{Shape, frame};
+
+fn semi_major_axis(shape: &Shape) -> f64 {
+    shape[0] / (1.0 - shape[1] * shape[1] - shape[2] * shape[2])
+}
+
+/// Edelbaum's Δv between two orbits, both taken as circular.
+pub fn edelbaum_delta_v(from: &Shape, to: &Shape) -> f64 {
+    let (first, second) = (semi_major_axis(from).powf(-0.5), semi_major_axis(to).powf(-0.5));
+    let tilt = frame(from[3], from[4])[2].dot(frame(to[3], to[4])[2]).clamp(-1.0, 1.0).acos();
+    (first * first + second * second - 2.0 * first * second * (FRAC_PI_2 * tilt.min(2.0)).cos())
+        .max(0.0)
+        .sqrt()
+}
+
+/// The energy-optimal costates of the problem linearised about a path on which the five slow
+/// elements change evenly with longitude. They are constant there, and Δx = -a ∫ B Bᵀ dt λ.
+fn linearised(acceleration: f64, from: &Shape, to: &Shape, longitude: f64, stretch: f64) -> Option<Shot> {
+    // Edelbaum ignores eccentricity; changing it costs about 0.65 v Δe.
+    let speed = (semi_major_axis(from) * to[0]).powf(-0.25);
+    let time =
+        stretch * edelbaum_delta_v(from, to).hypot(0.65 * speed * from[1].hypot(from[2])) / acceleration;
+    let rates = [from, to].map(|shape| semi_major_axis(shape).powf(-0.5));
+    // The mean of v³ while the circular speed v changes evenly.
+    let sweep = time * (rates[0] + rates[1]) * (rates[0].powi(2) + rates[1].powi(2)) / 4.0;
+    let points = 16 + (12.0 * sweep / TAU).min(4000.0) as usize;
+    // A vanishing thrust leaves dL/dt as it is, so the rates are linear in the costates.
+    const FAINT: f64 = 1e-9;
+    let dynamics = Dynamics { acceleration: acceleration * FAINT, law: Law::MinimumEnergy };
+    let mut gramian = [[0.0; 5]; 5];
+    for point in 0..points {
+        let share = (point as f64 + 0.5) / points as f64;
+        for column in 0..5 {
+            let mut state = [0.0; SIZE];
+            (0..TIME).for_each(|i| state[i] = from[i] + share * (to[i] - from[i]));
+            state[COSTATES + column] = 1.0;
+            let slope = dynamics.slope(longitude + share * sweep, &state);
+            (0..5).for_each(|row| gramian[row][column] += slope[row] * sweep / (points as f64 * FAINT));
+        }
+    }
+    let [p, f, g, h, k] = linear::solve(gramian, std::array::from_fn(|i| to[i] - from[i]))?;
+    Some(Shot {
+        from: *from,
+        to: *to,
+        goal: Goal::Energy,
+        longitudes: [longitude, longitude + sweep],
+        costates: [p, f, g, h, k, 0.0],
+        time,
+        phase_costate: 0.0,
+    })
+}
+
+/// Energy-optimal transfers from each orbit and true longitude, their times starting from
+/// `stretch` times Edelbaum's. Where Newton's method fails, the linearised guess stands in.
+pub fn energy_optimal(
+    acceleration: f64,
+    to: &Shape,
+    starts: &[(Shape, f64)],
+    stretch: f64,
+) -> Vec<Option<Shot>> {
+    let guesses: Vec<_> = starts
+        .iter()
+        .map(|(from, longitude)| linearised(acceleration, from, to, *longitude, stretch))
+        .collect();
+    let precision = Precision { last_step: 0.05, ..Precision::SURVEY }.with_max_arcs(16);
+    let solved = shoot(acceleration, precision, guesses.iter().copied());
+    solved.into_iter().zip(guesses).map(|(solved, guess)| solved.or(guess)).collect()
+}

@@ -1,0 +1,234 @@
+//! The paper's beam search (sections 2.1 to 2.3): one level of the tree for each flyby.
+
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+use super::neighbours::{PADDING, Ship, Snapshot};
+use super::route::World;
+use super::{Waypoint, flyby};
+use crate::math::{Vec3, Vector};
+use crate::orbit::State;
+use crate::orbit::batch::Legs;
+use crate::{Result, Watch};
+
+/// The neighbour filter's linear model is trusted to within this share of a leg's Δv.
+const FILTER_MARGIN: f64 = 0.15;
+const NO_PARENT: u32 = u32::MAX;
+
+#[derive(Clone, Debug)]
+pub struct Settings {
+    pub width: usize,
+    pub first_leg_days: f64,
+    pub leg_days: Vec<f64>,
+    pub launch_interval_days: f64,
+    /// km/s.
+    pub max_leg_delta_v: f64,
+    pub max_total_delta_v: f64,
+    /// Off, every asteroid gets a Lambert solve: the reference that the filter is tested against.
+    pub filtered: bool,
+}
+
+/// The asteroids to choose from, each with the mass that it would deliver and its last useful flyby.
+#[derive(Clone, Copy)]
+pub struct Candidates<'a> {
+    pub asteroids: &'a [u32],
+    pub masses: &'a [f64],
+    pub deadlines: &'a [f64],
+}
+
+#[derive(Clone, Copy)]
+struct Node {
+    parent: u32,
+    member: u32,
+    epoch: f64,
+    /// Once the excess speed is shed.
+    state: State,
+    delta_v: f64,
+    mass: f64,
+    /// Equation 2, without its constant factors.
+    merit: f64,
+}
+
+struct Search<'a> {
+    world: World<'a>,
+    candidates: Candidates<'a>,
+    settings: &'a Settings,
+    taken: Vec<bool>,
+    no_bonus: Vec<f32>,
+    nodes: Vec<Node>,
+    snapshots: FxHashMap<i64, Snapshot>,
+}
+
+/// Sums of leg times that differ only by rounding share a snapshot.
+fn key(epoch: f64) -> i64 {
+    (epoch * 1e4).round() as i64
+}
+
+impl Search<'_> {
+    fn ancestors(&self, node: u32) -> impl Iterator<Item = &Node> {
+        std::iter::successors(self.nodes.get(node as usize), |node| self.nodes.get(node.parent as usize))
+    }
+
+    /// The legs from `parents` (or from the launch) to `snapshot` that pass the three prunings.
+    fn branch(&self, parents: &[(u32, Node)], snapshot: &Snapshot, legs: &mut Legs) -> Vec<Node> {
+        let (rules, settings, launch) = (self.world.rules, self.settings, parents[0].0 == NO_PARENT);
+        let mut hits = Vec::new();
+        if settings.filtered && !launch {
+            let allowance = settings.max_leg_delta_v * (1.0 + FILTER_MARGIN);
+            let ship = |(_, node): &(u32, Node)| Ship {
+                epoch: node.epoch,
+                state: node.state,
+                braking: Vec3::ZERO,
+                allowance,
+            };
+            snapshot.reach(
+                &parents.iter().map(ship).collect::<Vec<_>>(),
+                &self.no_bonus,
+                0.0,
+                rules.flyby_speed,
+                &mut hits,
+            );
+        } else {
+            hits.extend(
+                (0..parents.len() as u32)
+                    .flat_map(|parent| (0..snapshot.members.len() as u32).map(move |slot| (parent, slot))),
+            );
+        }
+        hits.retain(|&(_, slot)| {
+            let member = snapshot.members[slot as usize] as usize;
+            !self.taken[member] && snapshot.epoch <= self.candidates.deadlines[member]
+        });
+        legs.clear();
+        for &(parent, slot) in &hits {
+            let from = &parents[parent as usize].1;
+            legs.push(from.state.position.0, snapshot.position(slot).0, snapshot.epoch - from.epoch);
+        }
+        legs.solve();
+        let child = |(i, &(parent, slot)): (usize, &(u32, u32))| {
+            let (parent, from) = parents[parent as usize];
+            let (departure, arrival, body) =
+                (Vector(legs.departure[i]), Vector(legs.arrival[i]), snapshot.velocity(slot));
+            let state = State {
+                position: snapshot.position(slot),
+                velocity: body + flyby::clipped(arrival - body, rules.flyby_speed),
+            };
+            let (impulse, braking) =
+                ((departure - from.state.velocity).norm(), (arrival - state.velocity).norm());
+            let delta_v = from.delta_v + braking + if launch { 0.0 } else { impulse };
+            let allowed = if launch {
+                impulse <= rules.launch_speed
+            } else {
+                impulse + braking <= settings.max_leg_delta_v
+            };
+            let arc = [State { velocity: departure, ..from.state }, State { velocity: arrival, ..state }];
+            (allowed && delta_v <= settings.max_total_delta_v && self.world.keeps_from_sun(&arc[0], &arc[1]))
+                .then(|| {
+                    let member = snapshot.members[slot as usize];
+                    let mass = from.mass + self.candidates.masses[member as usize];
+                    Node {
+                        parent,
+                        member,
+                        epoch: snapshot.epoch,
+                        state,
+                        delta_v,
+                        mass,
+                        merit: mass / rules.ship_penalty(delta_v),
+                    }
+                })
+        };
+        hits.iter().enumerate().filter_map(child).collect()
+    }
+
+    /// Adds the best children of `level` to the tree, and returns them.
+    fn deepen(&mut self, level: &[(u32, Node)], leg_days: &[f64], watch: &Watch) -> Result<Vec<(u32, Node)>> {
+        let mut bound_for: FxHashMap<i64, (f64, Vec<(u32, Node)>)> = FxHashMap::default();
+        for (parent, days) in level.iter().flat_map(|parent| leg_days.iter().map(move |days| (parent, days)))
+        {
+            let epoch = parent.1.epoch + days;
+            if epoch <= self.world.rules.end {
+                bound_for.entry(key(epoch)).or_insert((epoch, Vec::new())).1.push(*parent);
+            }
+        }
+        let earliest = bound_for.keys().min().copied().unwrap_or(0);
+        self.snapshots.retain(|&key, _| key >= earliest);
+        let missing: Vec<_> = bound_for
+            .iter()
+            .filter(|(key, _)| !self.snapshots.contains_key(key))
+            .map(|(&key, group)| (key, group.0))
+            .collect();
+        let (bodies, members) = (self.world.bodies, self.candidates.asteroids);
+        self.snapshots.par_extend(
+            missing.into_par_iter().map(|(key, epoch)| (key, Snapshot::new(bodies, members, epoch))),
+        );
+
+        let tasks: Vec<_> = bound_for
+            .iter()
+            .flat_map(|(key, (_, parents))| parents.chunks(32).map(|chunk| (chunk, &self.snapshots[key])))
+            .collect();
+        let broods = tasks.into_par_iter().map_init(Legs::default, |legs, (parents, snapshot)| {
+            watch.check().map(|()| self.branch(parents, snapshot, legs))
+        });
+        let mut children = broods.collect::<Result<Vec<_>>>()?.concat();
+        children.par_sort_unstable_by(|a, b| {
+            b.merit.total_cmp(&a.merit).then((a.parent, a.member, key(a.epoch)).cmp(&(
+                b.parent,
+                b.member,
+                key(b.epoch),
+            )))
+        });
+        let fresh = |child: &Node| self.ancestors(child.parent).all(|node| node.member != child.member);
+        let kept: Vec<Node> = children.into_iter().filter(fresh).take(self.settings.width).collect();
+        let numbered = (self.nodes.len() as u32..).zip(kept.iter().copied()).collect();
+        self.nodes.extend(kept);
+        Ok(numbered)
+    }
+
+    fn best_tour(&mut self, launch: f64, watch: &Watch) -> Result<Vec<Waypoint>> {
+        self.nodes.clear();
+        let state = self.world.rules.earth.state(launch);
+        let root =
+            Node { parent: NO_PARENT, member: 0, epoch: launch, state, delta_v: 0.0, mass: 0.0, merit: 0.0 };
+        let mut level = self.deepen(&[(NO_PARENT, root)], &[self.settings.first_leg_days], watch)?;
+        while !level.is_empty() {
+            level = self.deepen(&level, &self.settings.leg_days, watch)?;
+        }
+        let Some(best) =
+            (0..self.nodes.len()).max_by(|&a, &b| self.nodes[a].merit.total_cmp(&self.nodes[b].merit))
+        else {
+            return Ok(Vec::new());
+        };
+        let path: Vec<Node> = self.ancestors(best as u32).copied().collect();
+        path.iter().for_each(|node| self.taken[node.member as usize] = true);
+        let flybys = path
+            .iter()
+            .rev()
+            .map(|node| Waypoint::flyby(self.candidates.asteroids[node.member as usize], node.epoch));
+        Ok(std::iter::once(Waypoint::launch(launch)).chain(flybys).collect())
+    }
+}
+
+/// A tour for each ship in turn, from the asteroids that the earlier ships left. A ship that can
+/// reach none has an empty tour.
+pub fn search(
+    world: World,
+    candidates: Candidates,
+    settings: &Settings,
+    watch: &Watch,
+) -> Result<Vec<Vec<Waypoint>>> {
+    let count = candidates.asteroids.len();
+    let mut search = Search {
+        world,
+        candidates,
+        settings,
+        taken: vec![false; count],
+        no_bonus: vec![0.0; count + PADDING],
+        nodes: Vec::new(),
+        snapshots: FxHashMap::default(),
+    };
+    let tour = |ship: usize| {
+        let tour =
+            search.best_tour(world.rules.start + settings.launch_interval_days * ship as f64, watch)?;
+        watch.advance(1).map(|()| tour)
+    };
+    (0..world.rules.ships).map(tour).collect()
+}

@@ -1,0 +1,179 @@
+//! Flying a tour: its arcs, its impulses and its Δv.
+
+use rayon::prelude::*;
+
+use super::{Target, Waypoint, flyby};
+use crate::math::{Vec3, Vector};
+use crate::orbit::State;
+use crate::orbit::batch::{self, Legs};
+use crate::orbit::ephemeris::Body;
+use crate::orbit::lambert::{self, Way};
+use crate::rules::{AU, DAY, MU_SUN, Rules};
+use crate::{Error, Result};
+
+/// How far inside the speed limits (km/s) a tour is flown, so that no checker's rounding breaks them.
+const SPEED_MARGIN: f64 = 1e-8;
+
+/// The rules and the asteroids.
+#[derive(Clone, Copy)]
+pub struct World<'a> {
+    pub rules: &'a Rules,
+    pub bodies: &'a [Body],
+}
+
+/// What happens at a waypoint: up to two impulses, and between them the launch or the flyby.
+#[derive(Clone, Copy, Debug)]
+pub struct Passage {
+    pub waypoint: Waypoint,
+    /// Of the Earth or the asteroid; a point in space has no velocity.
+    pub target: State,
+    pub arriving: Vec3,
+    pub between: Vec3,
+    pub leaving: Vec3,
+}
+
+impl Passage {
+    /// The launch itself is free.
+    pub fn delta_v(&self) -> f64 {
+        let before =
+            if self.waypoint.target == Target::Earth { 0.0 } else { (self.between - self.arriving).norm() };
+        before + (self.leaving - self.between).norm()
+    }
+}
+
+pub fn delta_v(passages: &[Passage]) -> f64 {
+    passages.iter().fold(0.0, |sum, passage| sum + passage.delta_v())
+}
+
+/// The least distance from the Sun (km) on an arc of less than one revolution.
+pub fn nearest_approach(start: &State, end: &State) -> f64 {
+    let (leaves_falling, ends_rising) =
+        (start.position.dot(start.velocity) < 0.0, end.position.dot(end.velocity) > 0.0);
+    let long_way = start.position.cross(end.position).dot(start.position.cross(start.velocity)) < 0.0;
+    if (leaves_falling && ends_rising) || (long_way && leaves_falling != ends_rising) {
+        start.periapsis(MU_SUN)
+    } else {
+        start.position.norm().min(end.position.norm())
+    }
+}
+
+impl World<'_> {
+    pub fn state(&self, waypoint: &Waypoint) -> State {
+        match waypoint.target {
+            Target::Earth => self.rules.earth.state(waypoint.epoch),
+            Target::Asteroid(asteroid) => self.bodies[asteroid as usize].state(waypoint.epoch),
+            Target::Point(position) => State { position, velocity: Vec3::ZERO },
+        }
+    }
+
+    /// The greatest free speed relative to a target; none for a point in space.
+    pub fn speed_limit(&self, target: Target) -> Option<f64> {
+        match target {
+            Target::Earth => Some((self.rules.launch_speed - SPEED_MARGIN).max(0.0)),
+            Target::Asteroid(_) => Some((self.rules.flyby_speed - SPEED_MARGIN).max(0.0)),
+            Target::Point(_) => None,
+        }
+    }
+
+    pub fn keeps_from_sun(&self, start: &State, end: &State) -> bool {
+        nearest_approach(start, end) > 1.001 * self.rules.min_sun_distance_au * AU
+    }
+
+    /// The passages of a tour, with the cheapest impulses at each.
+    pub fn fly(&self, tour: &[Waypoint]) -> Result<Vec<Passage>> {
+        let targets: Vec<State> = tour.iter().map(|waypoint| self.state(waypoint)).collect();
+        let mut arcs = Vec::with_capacity(tour.len());
+        for (ends, states) in tour.windows(2).zip(targets.windows(2)) {
+            let place = || format!("the arc from MJD {} to {}", ends[0].epoch, ends[1].epoch);
+            let (from, to, seconds) =
+                (states[0].position, states[1].position, (ends[1].epoch - ends[0].epoch) * DAY);
+            let arc = lambert::solve_one(from, to, seconds, MU_SUN, Way::DIRECT)
+                .map_err(|error| error.within(place()))?;
+            if !self.keeps_from_sun(
+                &State { position: from, velocity: arc[0] },
+                &State { position: to, velocity: arc[1] },
+            ) {
+                return Err(Error::NoSolution(format!("{} passes too near the Sun", place())));
+            }
+            arcs.push(arc);
+        }
+        let passage = |(i, (&waypoint, target)): (usize, (&Waypoint, State))| {
+            let arriving = if i == 0 { target.velocity } else { arcs[i - 1][1] };
+            let leaving = arcs.get(i).map(|arc| arc[0]);
+            let (before, after) =
+                (arriving - target.velocity, leaving.map(|leaving| leaving - target.velocity));
+            let relative = match (self.speed_limit(waypoint.target), after) {
+                (None, _) => before,
+                (Some(limit), None) => flyby::clipped(before, limit),
+                (Some(limit), Some(after)) if i == 0 => flyby::clipped(after, limit),
+                (Some(limit), Some(after)) => flyby::velocity(before, after, limit),
+            };
+            // An impulse that is not needed must be exactly zero, so that it is not written.
+            let between = match leaving {
+                _ if relative == before => arriving,
+                Some(leaving) if Some(relative) == after => leaving,
+                _ => target.velocity + relative,
+            };
+            Passage { waypoint, target, arriving, between, leaving: leaving.unwrap_or(between) }
+        };
+        Ok(tour.iter().zip(targets).enumerate().map(passage).collect())
+    }
+
+    /// The Δv of one sequence of asteroids for each row of epochs (the launch's first), under the
+    /// paper's simplified flyby: shed the excess speed, then turn onto the next arc. Infinite where
+    /// an arc does not exist.
+    pub fn simplified_delta_v(&self, asteroids: &[u32], epochs: &[f64]) -> Vec<f64> {
+        let scratch = || (Legs::default(), vec![[0.0; 3]; asteroids.len()], vec![[0.0; 3]; asteroids.len()]);
+        let rows = epochs.par_chunks_exact(asteroids.len() + 1).with_min_len(16);
+        rows.map_init(scratch, |(legs, positions, velocities), epochs| {
+            batch::states(self.bodies, asteroids, &epochs[1..], [positions, velocities]);
+            let earth = self.rules.earth.state(epochs[0]);
+            legs.clear();
+            for (i, &to) in positions.iter().enumerate() {
+                legs.push(
+                    if i == 0 { earth.position.0 } else { positions[i - 1] },
+                    to,
+                    epochs[i + 1] - epochs[i],
+                );
+            }
+            legs.solve();
+            let (mut spent, mut velocity) = (0.0, Vec3::ZERO);
+            for i in 0..asteroids.len() {
+                let (departure, arrival, body) =
+                    (Vector(legs.departure[i]), Vector(legs.arrival[i]), Vector(velocities[i]));
+                if i == 0 {
+                    velocity =
+                        earth.velocity + flyby::clipped(departure - earth.velocity, self.rules.launch_speed);
+                }
+                spent += (departure - velocity).norm();
+                velocity = body + flyby::clipped(arrival - body, self.rules.flyby_speed);
+                spent += (arrival - velocity).norm();
+            }
+            if spent.is_nan() { f64::INFINITY } else { spent }
+        })
+        .collect()
+    }
+}
+
+/// A tour as rows of a solution file, with `name` giving each asteroid's catalogue id.
+pub fn rows(passages: &[Passage], name: impl Fn(u32) -> f64) -> Vec<[f64; 11]> {
+    let mut rows = Vec::new();
+    for passage in passages {
+        let mut write = |velocity: Vec3, impulse: Vec3, target: f64| {
+            if target != 0.0 || impulse != Vec3::ZERO {
+                let ([x, y, z], [u, v, w], [a, b, c]) = (passage.target.position.0, velocity.0, impulse.0);
+                rows.push([passage.waypoint.epoch, x, y, z, u, v, w, a, b, c, target]);
+            }
+        };
+        match passage.waypoint.target {
+            Target::Earth => write(passage.between, passage.between - passage.arriving, -1.0),
+            Target::Asteroid(asteroid) => {
+                write(passage.arriving, passage.between - passage.arriving, 0.0);
+                write(passage.between, Vec3::ZERO, name(asteroid));
+            }
+            Target::Point(_) => {}
+        }
+        write(passage.between, passage.leaving - passage.between, 0.0);
+    }
+    rows
+}

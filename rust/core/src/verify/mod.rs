@@ -1,0 +1,38 @@
+//! The verifier: every rule, checked by its own Cartesian integration.
+//!
+//! It shares the ephemerides with the solver, and nothing from `tour`, `thrust` or `schedule`.
+
+pub mod findings;
+mod flight;
+pub mod parse;
+mod ships;
+mod transfers;
+
+use rustc_hash::FxHashMap;
+
+use crate::orbit::ephemeris::Body;
+use crate::rules::Rules;
+use crate::{Result, Watch};
+use findings::Findings;
+use parse::Solution;
+
+/// The asteroids by catalogue id, with their masses in kg.
+pub type Asteroids<'a> = FxHashMap<i64, (&'a Body, f64)>;
+
+pub struct Verdict {
+    pub findings: Findings,
+    /// J from the file's figures, whether or not it keeps the rules.
+    pub score: f64,
+    pub delta_v: Vec<f64>,
+    pub station_masses: Vec<f64>,
+}
+
+pub fn verify(rules: &Rules, asteroids: &Asteroids, solution: &Solution, watch: &Watch) -> Result<Verdict> {
+    let mut findings = solution.findings.clone();
+    let (delta_v, flybys) = ships::check(rules, asteroids, solution, &mut findings, watch)?;
+    let station_masses = transfers::check(rules, asteroids, solution, &flybys, &mut findings, watch)?;
+    let lightest = station_masses.iter().copied().fold(f64::INFINITY, f64::min);
+    let score = solution.ring.map_or(0.0, |(_, ring)| rules.score(lightest, ring[0], &delta_v));
+    findings.violations.sort_by_key(|finding| finding.line);
+    Ok(Verdict { findings, score: if score.is_finite() { score } else { 0.0 }, delta_v, station_masses })
+}

@@ -1,0 +1,77 @@
+//! num-dual's vector dual as one of our number types, for comparing derivatives and speed.
+
+use std::ops::{Add, Mul, Neg, Sub};
+
+use gtoc11_core::math::Real;
+use gtoc11_core::thrust::dynamics::{COSTATES, SIZE};
+use num_dual::{Derivative, DualNum, DualSVec64};
+
+#[derive(Clone, Copy)]
+pub struct Peer(pub DualSVec64<6>);
+
+/// One direction for each costate.
+pub fn costate_seeds() -> [[f64; 6]; SIZE] {
+    std::array::from_fn(|i| std::array::from_fn(|j| f64::from(i == COSTATES + j)))
+}
+
+pub fn seeded(y: &[f64; SIZE]) -> [Peer; SIZE] {
+    std::array::from_fn(|i| Peer(DualSVec64::new(y[i], Derivative::some(costate_seeds()[i].into()))))
+}
+
+macro_rules! operator {
+    ($trait:ident, $method:ident, $other:ty, |$name:ident| $inner:expr) => {
+        impl $trait<$other> for Peer {
+            type Output = Self;
+
+            fn $method(self, $name: $other) -> Self {
+                Self(self.0.$method($inner))
+            }
+        }
+    };
+}
+
+operator!(Add, add, Peer, |other| other.0);
+operator!(Sub, sub, Peer, |other| other.0);
+operator!(Mul, mul, Peer, |other| other.0);
+operator!(Add, add, f64, |other| other);
+operator!(Mul, mul, f64, |other| other);
+
+impl Neg for Peer {
+    type Output = Self;
+
+    fn neg(self) -> Self {
+        Self(-self.0)
+    }
+}
+
+impl Real for Peer {
+    type Base = f64;
+
+    fn value(self) -> f64 {
+        self.0.re
+    }
+
+    fn fma(self, factor: Self, addend: Self) -> Self {
+        self * factor + addend
+    }
+
+    fn scale(self, factor: f64) -> Self {
+        self * factor
+    }
+
+    fn scale_add(self, factor: f64, addend: Self) -> Self {
+        self * factor + addend
+    }
+
+    fn recip(self) -> Self {
+        Self(self.0.recip())
+    }
+
+    fn sqrt(self) -> Self {
+        Self(self.0.sqrt())
+    }
+
+    fn when(self, mask: bool, other: Self) -> Self {
+        if mask { self } else { other }
+    }
+}

@@ -1,0 +1,73 @@
+//! The hand-derived costate equations and our dual numbers, against num-dual.
+
+use gtoc11_core::math::Dual;
+use gtoc11_core::thrust::dynamics::{COSTATES, Dynamics, Law, SIZE, SPENT, TIME};
+use gtoc11_core::thrust::flow::{Arc, fly};
+use gtoc11_core::thrust::integrator::{Accuracy, integrate};
+use num_dual::{Dual64, DualNum};
+use proptest::prelude::*;
+
+mod peer_dual;
+mod seeded;
+
+const DYNAMICS: Dynamics = Dynamics { acceleration: 0.0169, law: Law::MinimumTime };
+
+/// The Hamiltonian from the textbook matrix B (Betts, 2000), for x = p, f, g, h, k, L and then λ.
+fn textbook_hamiltonian(x: [Dual64; 12]) -> Dual64 {
+    let [p, f, g, h, k, l, lp, lf, lg, lh, lk, ll] = x;
+    let (sin, cos) = (l.sin(), l.cos());
+    let (w, q) = (f * cos + g * sin + 1.0, p.sqrt());
+    let (s2, z) = (h * h + k * k + 1.0, h * sin - k * cos);
+    let radial = q * (lf * sin - lg * cos);
+    let transverse = q / w * (lp * p * 2.0 + lf * ((w + 1.0) * cos + f) + lg * ((w + 1.0) * sin + g));
+    let normal = q / w * (-lf * g * z + lg * f * z + s2 * (lh * cos + lk * sin) * 0.5 + ll * z);
+    ll * q * (w / p).powi(2)
+        - (radial * radial + transverse * transverse + normal * normal).sqrt() * DYNAMICS.acceleration
+}
+
+fn start() -> impl Strategy<Value = ([f64; SIZE], f64)> {
+    (1.5..3.0, prop::array::uniform11(-0.15..0.15_f64), -7.0..7.0).prop_map(|(p, small, longitude)| {
+        let mut y = [0.0; SIZE];
+        y[1..SPENT].copy_from_slice(&small);
+        (y[0], y[TIME], y[COSTATES], y[11]) = (p, 0.0, 0.9, 0.1 * y[11]);
+        (y, longitude)
+    })
+}
+
+proptest! {
+    #![proptest_config(seeded::cases(200))]
+
+    #[test]
+    fn the_rates_are_hamiltons_equations((y, longitude) in start()) {
+        let derivative = |by: usize| {
+            let x = std::array::from_fn(|i| Dual64::new(if i == TIME { longitude } else { y[i] }, f64::from(i == by)));
+            textbook_hamiltonian(x).eps
+        };
+        let slope = DYNAMICS.slope(longitude, &y);
+        for i in 0..6 {
+            let state_rate = if i == TIME { 1.0 } else { slope[i] } / slope[TIME];
+            prop_assert!((state_rate - derivative(6 + i)).abs() < 1e-14);
+            prop_assert!((slope[6 + i] / slope[TIME] + derivative(i)).abs() < 1e-14);
+        }
+    }
+
+    #[test]
+    fn an_arc_keeps_its_hamiltonian_and_has_num_duals_jacobian((y, longitude) in start()) {
+        let (accuracy, ends) = (Accuracy { tolerance: 1e-12, max_steps: 1000 }, [longitude, longitude + 9.0]);
+        let mut arcs = [Arc { longitudes: ends, state: y, slopes: peer_dual::costate_seeds(), arrived: false }];
+        fly(DYNAMICS, accuracy, &mut arcs);
+        let energy = |longitude: f64, y| DYNAMICS.hamiltonian(longitude.sin(), longitude.cos(), y);
+        prop_assert!(arcs[0].arrived && (energy(ends[1], &arcs[0].state) - energy(ends[0], &y)).abs() < 1e-10);
+
+        let mut theirs = peer_dual::seeded(&y);
+        let mut ours: [Dual<f64, 6>; SIZE] = std::array::from_fn(|i| Dual { value: y[i], slopes: peer_dual::costate_seeds()[i] });
+        prop_assert!(integrate(&DYNAMICS, &mut theirs, ends, accuracy) && integrate(&DYNAMICS, &mut ours, ends, accuracy));
+        for i in 0..SPENT {
+            let expected = theirs[i].0.eps.unwrap_generic(nalgebra::Const, nalgebra::Const);
+            for j in 0..6 {
+                let scale = 1e-8 * (1.0 + expected[j].abs());
+                prop_assert!((arcs[0].slopes[i][j] - expected[j]).abs() < scale && (ours[i].slopes[j] - expected[j]).abs() < scale);
+            }
+        }
+    }
+}

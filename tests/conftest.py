@@ -1,0 +1,70 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+import gtoc11
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=200)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def isolated(tmp_path_factory):
+    """Keeps the user's own catalogue and cache out of the tests."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.delenv("GTOC11_CATALOGUE", raising=False)
+        patch.setenv("GTOC11_CACHE", str(tmp_path_factory.mktemp("cache")))
+        yield
+
+
+@pytest.fixture(scope="session")
+def shared():
+    if not os.environ.get("GTOC11_SHARED"):
+        pytest.skip("set GTOC11_SHARED to the folder with the official data and the referee")
+    return Path(os.environ["GTOC11_SHARED"])
+
+
+@pytest.fixture(scope="session")
+def official_file(shared):
+    return shared / "data" / "Candidate_Asteroids.txt.xz"
+
+
+@pytest.fixture(scope="session")
+def official(official_file):
+    return gtoc11.Catalogue.load(official_file)
+
+
+@pytest.fixture(scope="session")
+def belt():
+    return gtoc11.Catalogue.synthetic()
+
+
+@pytest.fixture(scope="session")
+def cli():
+    def run(*arguments, status=0, **options):
+        done = subprocess.run([sys.executable, "-m", "gtoc11", *map(str, arguments)], capture_output=True, text=True, **options)
+        assert "Traceback" not in done.stderr
+        assert done.returncode == status, done.stdout + done.stderr
+        return done
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def small_config(tmp_path_factory):
+    """A problem that either method solves in seconds."""
+    path = tmp_path_factory.mktemp("settings") / "small.toml"
+    path.write_text(
+        "[problem]\nships = 2\nstations = 3\nend = 2131-01-01\n"
+        "[paper]\nbeam_width = 30\nepoch_generations = 10\ndispatcher_population = 30\ndispatcher_generations = 6\n"
+    )
+    return path
+
+
+@pytest.fixture(scope="session")
+def paper_run(tmp_path_factory, belt, small_config):
+    return gtoc11.solve(tmp_path_factory.mktemp("paper"), belt, method="paper", effort="quick", config=small_config)

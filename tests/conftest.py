@@ -3,10 +3,9 @@ import subprocess
 import sys
 from pathlib import Path
 
+import gtoc11
 import pytest
 from hypothesis import settings
-
-import gtoc11
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=200)
 settings.load_profile("seeded")
@@ -46,7 +45,9 @@ def belt():
 @pytest.fixture(scope="session")
 def cli():
     def run(*arguments, status=0, **options):
-        done = subprocess.run([sys.executable, "-m", "gtoc11", *map(str, arguments)], capture_output=True, text=True, **options)
+        done = subprocess.run(
+            [sys.executable, "-m", "gtoc11", *map(str, arguments)], capture_output=True, text=True, **options
+        )
         assert "Traceback" not in done.stderr
         assert done.returncode == status, done.stdout + done.stderr
         return done
@@ -60,11 +61,14 @@ def small_config(tmp_path_factory):
     path = tmp_path_factory.mktemp("settings") / "small.toml"
     path.write_text(
         "[problem]\nships = 2\nstations = 3\nend = 2131-01-01\n"
-        "[paper]\nbeam_width = 30\nepoch_generations = 10\ndispatcher_population = 30\ndispatcher_generations = 6\n"
+        "[paper]\nbeam_width = 30\nepoch_generations = 10\ndispatcher_population = "
+        "20\ndispatcher_generations = 6\n"
     )
     return path
 
 
 @pytest.fixture(scope="session")
 def paper_run(tmp_path_factory, belt, small_config):
-    return gtoc11.solve(tmp_path_factory.mktemp("paper"), belt, method="paper", effort="quick", config=small_config)
+    return gtoc11.solve(
+        tmp_path_factory.mktemp("paper"), belt, method="paper", effort="quick", config=small_config
+    )

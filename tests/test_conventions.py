@@ -1,13 +1,12 @@
 """Our ephemerides, stations and rows, against a solution that the official checker accepts."""
 
+import gtoc11
 import numpy as np
 import pytest
-from numpy.linalg import norm
-
-import gtoc11
+from gtoc11.formats.solution import render_solution
 from gtoc11.model.mission import Mission
 from gtoc11.model.plan import Plan, Waypoint
-from gtoc11.formats.solution import render_solution
+from numpy.linalg import norm
 
 
 @pytest.fixture(scope="module")
@@ -18,7 +17,9 @@ def excerpt(shared):
 
 def test_the_accepted_rows_break_no_rule_but_for_the_gap_in_them(excerpt, official, tmp_path):
     ships = ["1 6 3", *excerpt[:9], *(f"{ship} 0 0" for ship in range(2, 11))]
-    (path := tmp_path / "excerpt.txt").write_text("\n".join([*ships, *excerpt[9:11], "81885 2 11", *excerpt[12:]]))
+    (path := tmp_path / "excerpt.txt").write_text(
+        "\n".join([*ships, *excerpt[9:11], "81885 2 11", *excerpt[12:]])
+    )
     verdict = gtoc11.verify(path, official)
     # The last row follows the tenth by 1,250 days, and the interpolation of the steps before it feels that.
     assert {found.rule.split()[0] for found in verdict.violations} <= {"step", "whole", "asteroid's"}
@@ -34,7 +35,11 @@ def test_the_accepted_rows_break_no_rule_but_for_the_gap_in_them(excerpt, offici
 def test_our_rows_for_the_same_tour_follow_the_same_conventions(excerpt, official):
     theirs = np.loadtxt(excerpt[:9])
     tour = tuple(Waypoint(int(row[10]), row[0]) for row in theirs if row[10])
-    text = render_solution(Plan(gtoc11.Ring(1.1), (tour,), ()), Mission(gtoc11.Problem(), official)).decode().splitlines()
+    text = (
+        render_solution(Plan(gtoc11.Ring(1.1), (tour,), ()), Mission(gtoc11.Problem(), official))
+        .decode()
+        .splitlines()
+    )
     _, impulses, flybys = map(int, text[0].split())
     ours = np.loadtxt(text[1 : 1 + impulses + flybys])
     assert (flybys, ours[0, 10]) == (3, -1)

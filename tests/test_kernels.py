@@ -1,14 +1,13 @@
 """The two-body kernels, against published examples and scipy."""
 
+import gtoc11
 import numpy as np
 import pytest
+from gtoc11 import AU, DAY, MU_SUN, _core
 from numpy.linalg import norm
 from numpy.testing import assert_allclose
 from scipy.integrate import solve_ivp
 from scipy.optimize import minimize
-
-import gtoc11
-from gtoc11 import AU, DAY, MU_SUN, _core
 
 
 def integrated(r, v, seconds, mu=1.0):
@@ -26,7 +25,9 @@ def test_lambert_gives_curtis_example_5_2():
 
 
 def test_propagate_gives_vallado_example_2_4():
-    r, v = gtoc11.propagate([1131.340, -2282.343, 6672.423], [-5.64305, 4.30333, 2.42879], 2400, mu=398600.4418)
+    r, v = gtoc11.propagate(
+        [1131.340, -2282.343, 6672.423], [-5.64305, 4.30333, 2.42879], 2400, mu=398600.4418
+    )
     assert_allclose(r, [-4219.7527, 4363.0292, -3958.7666], atol=1e-4)
     assert_allclose(v, [3.689866, -1.916735, -6.112511], atol=1e-6)
 
@@ -53,7 +54,14 @@ def test_equinoctial_elements_follow_their_definition():
     a, e, (i, node, argp) = 2.5, 0.2, np.radians([10, 40, 70])
     r, v = gtoc11.Catalogue([[1, 60000, a, e, 10, 40, 70, 0, 1]]).state(1, 60000)
     periapsis, tilt = node + argp, np.tan(i / 2)
-    expected = [a * (1 - e * e) * AU, e * np.cos(periapsis), e * np.sin(periapsis), tilt * np.cos(node), tilt * np.sin(node), periapsis]
+    expected = [
+        a * (1 - e * e) * AU,
+        e * np.cos(periapsis),
+        e * np.sin(periapsis),
+        tilt * np.cos(node),
+        tilt * np.sin(node),
+        periapsis,
+    ]
     assert_allclose(gtoc11.to_equinoctial(r, v), expected, rtol=1e-13)
     assert_allclose(gtoc11.from_equinoctial(expected), (r, v), rtol=1e-13)
 
@@ -65,7 +73,9 @@ def test_flyby_impulses_are_as_cheap_as_scipy_finds():
     assert (norm(v_in + first - body, axis=1) <= 2 + 1e-14).all()
     for a, b, cost in zip(v_in - body, v_out - body, norm(first, axis=1) + norm(second, axis=1), strict=True):
         inside = {"type": "ineq", "fun": lambda x: 4 - x @ x}
-        found = minimize(lambda x, a, b: norm(x - a) + norm(b - x), np.zeros(3), (a, b), constraints=inside, tol=1e-12)
+        found = minimize(
+            lambda x, a, b: norm(x - a) + norm(b - x), np.zeros(3), (a, b), constraints=inside, tol=1e-12
+        )
         assert cost == pytest.approx(found.fun, abs=1e-5)
 
 

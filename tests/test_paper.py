@@ -3,10 +3,9 @@
 import json
 import tomllib
 
+import gtoc11
 import numpy as np
 import pytest
-
-import gtoc11
 from gtoc11 import _core
 from gtoc11.model.mission import Mission
 from gtoc11.stages import refine
@@ -28,7 +27,19 @@ def test_a_run_writes_a_solution_that_verifies_and_exports(paper_run, cli, small
 
 
 def test_a_seed_fixes_the_result_on_any_number_of_threads(paper_run, cli, small_config, tmp_path):
-    shown = cli("solve", "--method", "paper", "--effort", "quick", "--config", small_config, "--threads", 1, "--out", tmp_path).stdout
+    shown = cli(
+        "solve",
+        "--method",
+        "paper",
+        "--effort",
+        "quick",
+        "--config",
+        small_config,
+        "--threads",
+        1,
+        "--out",
+        tmp_path,
+    ).stdout
     assert (tmp_path / "solution.txt").read_bytes() == (paper_run.folder / "solution.txt").read_bytes()
     assert f"J = {paper_run.score:.3f}" in shown
 
@@ -38,7 +49,10 @@ def test_a_failed_transfer_is_repaired(belt, small_config, tmp_path, monkeypatch
 
     def fail_once(mission, ring, fleet, guesses):
         failed[:] = failed or [guesses[0][0]]
-        return [None if guess == failed[0] else found for (guess, _), found in zip(guesses, exact(mission, ring, fleet, guesses), strict=True)]
+        return [
+            None if guess == failed[0] else found
+            for (guess, _), found in zip(guesses, exact(mission, ring, fleet, guesses), strict=True)
+        ]
 
     monkeypatch.setattr(refine, "exact_transfers", fail_once)
     assert gtoc11.solve(tmp_path, belt, method="paper", effort="quick", config=small_config).score > 0
@@ -48,7 +62,9 @@ def test_a_failed_transfer_is_repaired(belt, small_config, tmp_path, monkeypatch
 
 def test_an_invalid_solution_is_never_written(belt, small_config, tmp_path, monkeypatch):
     exact = refine.exact_transfers
-    monkeypatch.setattr(refine, "exact_transfers", lambda *given: [row._replace(station=1) for row in exact(*given)])
+    monkeypatch.setattr(
+        refine, "exact_transfers", lambda *given: [row._replace(station=1) for row in exact(*given)]
+    )
     with pytest.raises(gtoc11.ConvergenceError, match="breaks a rule"):
         gtoc11.solve(tmp_path, belt, method="paper", effort="quick", config=small_config)
     assert not (tmp_path / "solution.txt").exists()
@@ -57,7 +73,15 @@ def test_an_invalid_solution_is_never_written(belt, small_config, tmp_path, monk
 def test_the_dispatcher_allocates_rebalances_and_trims(belt):
     world = Mission(gtoc11.Problem(ships=1, stations=2), belt).world
     # Flyby, station, arrival, mass. Flyby 3 reaches station 1 too soon after station 2 is done.
-    offers = [(0, 2, 0, 5e13), (1, 2, 10, 4e13), (2, 2, 20, 3e13), (2, 1, 300, 3e13), (3, 1, 50, 9e13), (4, 1, 200, 4e13), (5, 2, 900, 9e13)]
+    offers = [
+        (0, 2, 0, 5e13),
+        (1, 2, 10, 4e13),
+        (2, 2, 20, 3e13),
+        (2, 1, 300, 3e13),
+        (3, 1, 50, 9e13),
+        (4, 1, 200, 4e13),
+        (5, 2, 900, 9e13),
+    ]
     dispatcher = _core.Dispatcher(world, 1.0, offers, [[0, 1, 2, 3, 4, 5, 6]])
     genes = [0.9, 0.1, 3, 1, 90]
     assert [sorted(site) for site in dispatcher.assign(genes)] == [[0, 1], [3, 5]]
@@ -70,8 +94,13 @@ def test_integer_genes_stay_integers(optimiser):
         assert (population[:, 1:] % 1 == 0).all()
         return -((population - [0.3, 4.2, 6.9]) ** 2).sum(axis=1)
 
-    landscape, random = Landscape(objective, np.zeros(3), np.full(3, 10.0), slice(1, 3)), np.random.default_rng(0)
-    assert optimiser(landscape, landscape.scattered(30, random), 30, random).x == pytest.approx([0.3, 4, 7], abs=0.05)
+    landscape, random = (
+        Landscape(objective, np.zeros(3), np.full(3, 10.0), slice(1, 3)),
+        np.random.default_rng(0),
+    )
+    assert optimiser(landscape, landscape.scattered(30, random), 30, random).x == pytest.approx(
+        [0.3, 4, 7], abs=0.05
+    )
 
 
 def test_solve_takes_what_tune_finds(cli, small_config, tmp_path):

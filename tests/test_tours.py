@@ -2,17 +2,27 @@
 
 import json
 
+import gtoc11
 import numpy as np
 import pytest
-
-import gtoc11
 from gtoc11.formats.tours import read_tours
 from gtoc11.model.mission import Mission
 from gtoc11.model.plan import DEEP_SPACE, as_fleet, flybys
 from gtoc11.model.settings import PaperSettings
 from gtoc11.stages import chains
 
-PUBLISHED_M_S = [14261.473, 17147.721, 16764.969, 18381.558, 16659.698, 19728.864, 17376.584, 16335.086, 15061.754, 16142.227]
+PUBLISHED_M_S = [
+    14261.473,
+    17147.721,
+    16764.969,
+    18381.558,
+    16659.698,
+    19728.864,
+    17376.584,
+    16335.086,
+    15061.754,
+    16142.227,
+]
 RING = gtoc11.Ring(1.11)
 
 
@@ -39,7 +49,9 @@ def mission(belt):
 @pytest.mark.parametrize(("width", "leg_days"), [(40, 180), (10, 90), (10, 330)])
 def test_the_neighbour_filter_loses_nothing_against_brute_force(mission, width, leg_days):
     settings = PaperSettings(beam_width=width, leg_days=leg_days)
-    assert chains.search_chains(mission, settings, RING) == chains.search_chains(mission, settings, RING, filtered=False)
+    assert chains.search_chains(mission, settings, RING) == chains.search_chains(
+        mission, settings, RING, filtered=False
+    )
 
 
 def test_chains_keep_the_papers_rules(mission):

@@ -1,16 +1,15 @@
 """Low-thrust arcs and minimum-time transfers, against scipy and a separate shooting code."""
 
+import gtoc11
 import numpy as np
 import pytest
-from numpy.testing import assert_allclose
-from scipy.integrate import solve_ivp
-
-import gtoc11
 from gtoc11 import _core
 from gtoc11.model.mission import Mission
 from gtoc11.model.plan import Transfer
 from gtoc11.model.settings import PaperSettings
 from gtoc11.stages.chains import prune
+from numpy.testing import assert_allclose
+from scipy.integrate import solve_ivp
 
 RING = gtoc11.Ring(1.05, 0.85, 107.57, 0)
 THRUST = 0.016863
@@ -53,8 +52,12 @@ def test_an_arc_and_its_jacobian_match_scipy():
 
 
 def test_minimum_times_match_the_reference(official, shared):
-    for asteroid, departure, days in np.loadtxt(shared / "data" / "min_time_transfers.csv", delimiter=",", skiprows=1):
-        assert gtoc11.min_time_transfer(official, int(asteroid), departure, RING).days == pytest.approx(days, abs=0.01)
+    for asteroid, departure, days in np.loadtxt(
+        shared / "data" / "min_time_transfers.csv", delimiter=",", skiprows=1
+    ):
+        assert gtoc11.min_time_transfer(official, int(asteroid), departure, RING).days == pytest.approx(
+            days, abs=0.01
+        )
 
 
 def converged_share(catalogue, ids):
@@ -69,7 +72,9 @@ def test_the_whole_pruned_catalogue_converges(official):
     assert converged_share(official, ids) >= 0.995
 
 
-@pytest.mark.parametrize(("column", "low", "high"), [(3, 0.3, 0.5), (4, 12, 20)], ids=["eccentric", "inclined"])
+@pytest.mark.parametrize(
+    ("column", "low", "high"), [(3, 0.3, 0.5), (4, 12, 20)], ids=["eccentric", "inclined"]
+)
 def test_hard_orbits_converge(belt, column, low, high):
     values = belt.table[:, column]
     assert converged_share(belt, belt.ids[(low < values) & (values < high)][:96]) == 1

@@ -29,7 +29,9 @@ CatalogueChoice = Asteroids | PathLike | None
 
 
 def choose_catalogue(choice: CatalogueChoice, recorded_source: str = "") -> Asteroids:
-    """The one given, else the synthetic belt that a plan records, else $GTOC11_CATALOGUE, else a synthetic belt."""
+    """The one given, else the synthetic belt that a plan records, else $GTOC11_CATALOGUE, else a
+    synthetic belt.
+    """
     if isinstance(choice, Asteroids):
         return choice
     if choice is None and (

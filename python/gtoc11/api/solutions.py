@@ -30,7 +30,8 @@ def open_plan(path: Path, catalogue: CatalogueChoice) -> tuple[Plan, Mission]:
         raise fault(
             path,
             None,
-            f"was made with {stored.catalogue_source}, which differs from {asteroids.description}; give that catalogue",
+            f"was made with {stored.catalogue_source}, which differs from {asteroids.description}; give "
+            "that catalogue",
         )
     return stored.plan, Mission(stored.problem, asteroids)
 

@@ -19,7 +19,14 @@ if TYPE_CHECKING:
 def _table(
     title: str, header: Sequence[str], rows: Iterable[Sequence[str]], footer: Sequence[str] = ()
 ) -> None:
-    table = Table(title=title, box=box.SIMPLE, show_footer=bool(footer), title_justify="left", pad_edge=False)
+    table = Table(
+        title=title,
+        box=box.SIMPLE,
+        show_footer=bool(footer),
+        title_justify="left",
+        pad_edge=False,
+        collapse_padding=True,
+    )
     for place, name in enumerate(header):
         table.add_column(name, footer[place] if footer else "", justify="right")
     for row in rows:
@@ -42,7 +49,8 @@ def show_verdict(verdict: Verdict) -> None:
         print("Leaderboard of 2021: " + ", ".join(f"{team} {score:,.2f}" for team, score in LEADERBOARD))
     print(
         f"Valid: J = {verdict.score:.3f} ({verdict.asteroids} asteroids, lightest station "
-        f"{min(verdict.station_masses_kg):.5e} kg, ring {verdict.ring_au:.4f} AU, Δv {sum(verdict.delta_v_km_s):.3f} km/s)"
+        f"{min(verdict.station_masses_kg):.5e} kg, ring {verdict.ring_au:.4f} AU, Δv "
+        f"{sum(verdict.delta_v_km_s):.3f} km/s)"
     )
 
 
@@ -67,7 +75,8 @@ def show_run(result: "Result") -> None:
         _table("Stations", ["Station", "Asteroids", "Mass (kg)"], rows)
     if summary["stopped_after"]:
         print(
-            f"Stopped after '{summary['stopped_after']}'. The same command without --until goes on from there."
+            f"Stopped after '{summary['stopped_after']}'. The same command without --until goes on from "
+            "there."
         )
     print(f"Folder: {result.folder}")
     if result.verdict:

@@ -42,7 +42,8 @@ def _unpacked(
             with archive.open(names[0]) as member:
                 yield member, True
     elif magic.startswith(b"\xfd7zXZ"):
-        yield lzma.LZMAFile(file), True
+        with lzma.LZMAFile(file) as stream:
+            yield stream, True
     elif magic.startswith(b"\x1f\x8b"):
         yield gzip.GzipFile(fileobj=file), True
     elif magic.startswith(b"BZh") and magic[4:6] == b"1A":

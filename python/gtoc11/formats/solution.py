@@ -5,7 +5,15 @@ import re
 from dataclasses import dataclass
 
 from gtoc11 import _core
-from gtoc11.formats.fields import COMMENT, Numbers, find_separator, is_value, numbered_lines, split
+from gtoc11.formats.fields import (
+    COMMENT,
+    OFFICIAL_CHARACTERS,
+    Numbers,
+    find_separator,
+    is_value,
+    numbered_lines,
+    split,
+)
 from gtoc11.formats.files import MEGABYTE, PathLike
 from gtoc11.formats.text import read_text
 from gtoc11.model.mission import Mission
@@ -14,7 +22,6 @@ from gtoc11.model.verdict import Finding
 
 MAX_BYTES = 1000 * MEGABYTE
 
-_OFFICIAL_CHARACTERS = str.maketrans("", "", "0123456789+-.eE \t\n")
 _EMPTY_LINE = re.compile(r"\n[ \t]*\n(?=[ \t]*\S)")
 _SEPARATORS = {",": "commas", ";": "semicolons", "|": "bars"}
 
@@ -64,7 +71,7 @@ def read_solution(path: PathLike) -> SolutionFile:
         notes["an empty line"] = content.count("\n", 0, empty.start()) + 1
     elif empty := _EMPTY_LINE.search(content):
         notes["an empty line"] = content.count("\n", 0, empty.start()) + 2
-    if content.translate(_OFFICIAL_CHARACTERS):
+    if content.translate(OFFICIAL_CHARACTERS):
         content = _in_official_spelling(path, content, notes)
     found = (
         Finding(line, "official format", f"{what}: the official format does not allow it")

@@ -1,5 +1,6 @@
 """Tables of numbers with an optional title, header and comments."""
 
+import io
 import re
 from array import array
 from collections.abc import Sequence
@@ -7,7 +8,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gtoc11.formats.fields import COMMENT, Numbers, find_separator, is_value, numbered_lines, split
+from gtoc11.formats.fields import (
+    COMMENT,
+    OFFICIAL_CHARACTERS,
+    Numbers,
+    find_separator,
+    is_value,
+    numbered_lines,
+    split,
+)
 from gtoc11.formats.files import PathLike, fault
 from gtoc11.formats.text import read_text
 from gtoc11.model.checked import Floats, as_mjd
@@ -127,12 +136,29 @@ def _value(path: PathLike, line: int, field: str, column: Column, numbers: Numbe
     )
 
 
+def _read_plain(content: str, width: int) -> Table | None:
+    """A file of nothing but full rows, by numpy's reader, which is ten times as fast."""
+    content = content.rstrip()
+    if not content or content.translate(OFFICIAL_CHARACTERS):
+        return None
+    try:
+        values = np.loadtxt(io.BytesIO(content.encode()), ndmin=2)
+    except ValueError:
+        return None
+    return (
+        Table(values, range(1, len(values) + 1)) if values.shape == (content.count("\n") + 1, width) else None
+    )
+
+
 def read_table(path: PathLike, columns: Sequence[Column], limit: int) -> Table:
     """The given columns: by name if the file has a header, otherwise in this order."""
     content = read_text(path, limit).content
+    if (plain_table := _read_plain(content, len(columns))) is not None:
+        return plain_table
     separator, numbers = find_separator(content), Numbers(path)
     preamble: list[tuple[int, str]] = []
-    values, lines, places, width = array("d"), array("q"), [], 0
+    places: list[int] = []
+    values, lines, width = array("d"), array("q"), 0
     plain = re.compile(r"[-+.\deE \t]*", re.A).fullmatch
     for line, text in numbered_lines(content):
         simple = plain(text)

@@ -7,7 +7,7 @@ from pathlib import PurePath
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from gtoc11 import _core
 from gtoc11.errors import InputError
@@ -25,7 +25,7 @@ def faults(table: Floats) -> Iterator[tuple[int, str]]:
     ids, epoch, axis, eccentricity, inclination, *_, mass = table.T
     repeated = np.ones(len(ids), bool)
     repeated[np.unique(ids, return_index=True)[1]] = False
-    rules: list[tuple[NDArray[np.bool_], Floats, str]] = [
+    rules: list[tuple[Any, Floats, str]] = [
         (~np.isfinite(table).all(axis=1), ids, "asteroid {:.15g} has a value that is not a finite number"),
         (
             (ids < 1) | (ids > 1e15) | (ids != np.floor(ids)),

@@ -60,7 +60,9 @@ def explain(error: ValidationError) -> FieldError:
 
 
 class Checked(BaseModel):
-    """A frozen record that raises `InputError` for a bad value and names the nearest key to a misspelt one."""
+    """A frozen record that raises `InputError` for a bad value and names the nearest key to a
+    misspelt one.
+    """
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 

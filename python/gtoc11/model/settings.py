@@ -44,13 +44,13 @@ class PaperSettings(Checked):
     beam_width: int = Field(default=600, ge=1, le=MAX_BEAM_WIDTH)
     leg_spread_days: float = Field(default=30.0, ge=0)
     # 2.4
-    epoch_generations: int = Field(default=600, ge=1)
+    epoch_generations: int = Field(default=500, ge=1)
     # 3.2
     departures_per_orbit: int = Field(default=16, ge=4, le=256)
     # 4.4
-    ring_radii: int = Field(default=7, ge=1, le=100)
-    dispatcher_population: int = Field(default=300, ge=10, le=100_000)
-    dispatcher_generations: int = Field(default=150, ge=1)
+    ring_radii: int = Field(default=6, ge=1, le=100)
+    dispatcher_population: int = Field(default=100, ge=10, le=100_000)
+    dispatcher_generations: int = Field(default=60, ge=1)
 
     @model_validator(mode="after")
     def _check_legs(self) -> Self:
@@ -60,9 +60,9 @@ class PaperSettings(Checked):
 
 
 PAPER_EFFORTS: dict[Effort, PaperSettings] = {
-    "quick": PaperSettings(beam_width=200, epoch_generations=150, ring_radii=2, dispatcher_generations=40),
+    "quick": PaperSettings(beam_width=200, epoch_generations=150, ring_radii=2, dispatcher_generations=10),
     "standard": PaperSettings(),
-    "deep": PaperSettings(beam_width=2000, epoch_generations=2000, ring_radii=13, dispatcher_population=1000),
+    "deep": PaperSettings(beam_width=2000, epoch_generations=2000, ring_radii=13, dispatcher_population=400),
 }
 
 _Search = TypeVar("_Search", bound=Checked)

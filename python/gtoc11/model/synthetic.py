@@ -9,7 +9,8 @@ OFFICIAL_SIZE = 83_453
 MAX_SIZE = 5_000_000
 _EPOCH = 59396.0
 
-# Quantiles of the official catalogue, without its outermost 0.2%. Inclination depends on the part of the belt.
+# Quantiles of the official catalogue, without its outermost 0.2%. Inclination depends on the part of the
+# belt.
 _LEVELS = (0, 0.01, 0.05, 0.15, 0.25, 0.35, 0.5, 0.65, 0.75, 0.85, 0.95, 0.99, 1)
 _AXIS_AU = (1.23, 1.95, 2.23, 2.32, 2.4, 2.55, 2.64, 2.76, 2.93, 3.07, 3.16, 3.22, 3.43)
 _ECCENTRICITY = (

@@ -23,7 +23,8 @@ def _search(run: Run, settings: PaperSettings, ring: Ring, task: Task) -> Fleet:
     fleet = chains.search_chains(run.mission, settings, ring, task.watch)
     if (reached := len(flybys(*fleet))) < run.mission.problem.stations:
         raise NoSolutionError(
-            f"the ships reach {reached} asteroids that can arrive in time: too few for {run.mission.problem.stations} stations"
+            f"the ships reach {reached} asteroids that can arrive in time: too few for "
+            f"{run.mission.problem.stations} stations"
         )
     task.best = chains.total_merit(run.mission, ring, fleet, chains.simplified_delta_v(run.mission, fleet))
     return fleet
@@ -103,7 +104,8 @@ def solve(run: Run, settings: PaperSettings) -> None:
         {key: value for key, value in asdict(tried).items() if key != "genes"} for tried in ranked
     ]
     run.progress.say(
-        f"Rendezvous table: {ranked[0].opportunities:,} opportunities, {ranked[0].failed_solves} failed solves, {ranked[0].family_jumps} jumps between families"
+        f"Rendezvous table: {ranked[0].opportunities:,} opportunities, {ranked[0].failed_solves} failed "
+        f"solves, {ranked[0].family_jumps} jumps between families"
     )
     run.reached("schedule")
 

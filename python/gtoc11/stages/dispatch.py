@@ -20,8 +20,10 @@ from gtoc11.stages.workers import Workers
 #: The paper's 12 to 36 asteroids a station, as shares of its 313 / 12.
 _COUNT_SHARES = (0.46, 1.38)
 _GAP_RANGE_DAYS = 10.0
+#: Trials of hill climbing for each new member. They stand in for the paper's population of 4,000.
+_CLIMBING_STEPS = 60
 #: The radii tried span these shares of the one that Edelbaum's estimate prefers.
-_RADIUS_SHARES = (0.93, 1.02)
+_RADIUS_SHARES = (0.92, 0.99)
 #: How many of the screened radii the PSO finishes, and how often it starts on each.
 _FINALISTS, _SWARMS = 2, 3
 
@@ -68,11 +70,14 @@ class Dispatcher:
         stations, gap = problem.stations, problem.gap_days + 2 * GAP_MARGIN_DAYS
         fewest = max(1, round(_COUNT_SHARES[0] * len(visits) / stations))
         most = max(fewest + 1, round(_COUNT_SHARES[1] * len(visits) / stations))
+        lower = [0.0] * stations + [float(fewest)] * stations + [gap]
+        upper = [1.0] * stations + [float(most)] * stations + [gap + _GAP_RANGE_DAYS]
         self._landscape = Landscape(
             self._core.scores,
-            np.array([0.0] * stations + [fewest] * stations + [gap]),
-            np.array([1.0] * stations + [most] * stations + [gap + _GAP_RANGE_DAYS]),
+            np.array(lower),
+            np.array(upper),
             slice(stations, 2 * stations),
+            lambda population, seed: self._core.climb(population, (lower, upper), _CLIMBING_STEPS, seed),
         )
 
     def screen(self, random: np.random.Generator) -> Dispatch:
@@ -84,7 +89,7 @@ class Dispatcher:
     def finish(self, start: Dispatch, random: np.random.Generator) -> Dispatch:
         landscape = self._landscape
         cloud = landscape.around(start.genes, 0.08 * (landscape.upper - landscape.lower), self._size, random)
-        best = swarm(landscape, cloud, max(1, self._generations // _SWARMS), random)
+        best = swarm(landscape, cloud, max(1, self._generations // 2), random)
         return replace(self._blank, genes=tuple(best.x.tolist()), estimate=best.value)
 
     def schedule(self, dispatch: Dispatch) -> list[list[Transfer]]:
@@ -155,7 +160,8 @@ def dispatch(
     ranked = sorted(finished + screened[_FINALISTS:], key=lambda found: -found.estimate)
     if ranked[0].estimate <= 0:
         raise NoSolutionError(
-            f"the {len(flybys(*fleet))} visited asteroids have {ranked[0].opportunities} transfers that arrive in "
+            f"the {len(flybys(*fleet))} visited asteroids have {ranked[0].opportunities} transfers that "
+            "arrive in "
             f"time, which cannot build all {mission.problem.stations} stations"
         )
     task.best = ranked[0].estimate

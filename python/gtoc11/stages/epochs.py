@@ -1,6 +1,5 @@
 """The paper's refinement of the chains (section 2.4): a PSO over the epochs, then over the ring."""
 
-
 import numpy as np
 
 from gtoc11.model.checked import Floats

@@ -28,9 +28,11 @@ class Landscape:
     upper: Floats
     #: The variables that take whole numbers only.
     integers: slice | None = None
+    #: A local search that improves each new member in place, given a seed.
+    climb: Callable[[Floats, int], None] | None = None
 
     def rounded(self, population: Floats) -> Floats:
-        population = np.array(population, float).clip(self.lower, self.upper)
+        population = np.array(population, float, order="C").clip(self.lower, self.upper)
         if self.integers:
             population[:, self.integers] = population[:, self.integers].round()
         return population
@@ -60,9 +62,16 @@ class _Problem(Problem):  # type: ignore[misc]
         out["F"] = -self.landscape.objective(np.ascontiguousarray(population, float))
 
 
-class _Rounding(Repair):  # type: ignore[misc]
+class _Mending(Repair):  # type: ignore[misc]
+    def __init__(self, random: np.random.Generator) -> None:
+        super().__init__()
+        self._random = random
+
     def _do(self, problem: _Problem, population: Floats, **_: object) -> Floats:
-        return problem.landscape.rounded(population)
+        population = problem.landscape.rounded(population)
+        if problem.landscape.climb:
+            problem.landscape.climb(population, int(self._random.integers(2**63)))
+        return population
 
 
 Observer = Callable[[float], None]
@@ -91,7 +100,7 @@ def genetic(
     observe: Observer | None = None,
 ) -> Optimum:
     """`observe` is told the best value after each generation."""
-    algorithm = GA(len(start), start, repair=_Rounding(), eliminate_duplicates=False)
+    algorithm = GA(len(start), start, repair=_Mending(random), eliminate_duplicates=False)
     return _maximise(algorithm, landscape, generations, random, observe)
 
 
@@ -110,6 +119,6 @@ def swarm(
         _ATTRACTION,
         adaptive=False,
         initial_velocity="zero",
-        repair=_Rounding(),
+        repair=_Mending(random),
     )
     return _maximise(algorithm, landscape, generations, random, observe)

@@ -32,7 +32,9 @@ def windows_around(mission: Mission, sites: Sequence[Sequence[Transfer]]) -> lis
 def exact_transfers(
     mission: Mission, ring: Ring, fleet: Fleet, guesses: Sequence[tuple[Transfer, Window]]
 ) -> list[Transfer | None]:
-    """The exact rendezvous for each guess, within its window and after its flyby; `None` where there is none."""
+    """The exact rendezvous for each guess, within its window and after its flyby; `None` where
+    there is none.
+    """
     earliest = {
         asteroid: epoch + mission.problem.wait_days + GAP_MARGIN_DAYS for asteroid, epoch in flybys(*fleet)
     }

@@ -60,7 +60,8 @@ proptest! {
                 let start = State { position: from, velocity: departure };
                 prop_assert_eq!(from.cross(departure).0[2] > 0.0, prograde);
                 if start.periapsis(1.0) > 1e-3 {
-                    prop_assert!(distance(coast(start, time), State { position: to, velocity: arrival }) < 1e-8);
+                    let end = State { position: to, velocity: arrival };
+                    prop_assert!(distance(coast(start, time), end) < 1e-8);
                 }
                 let period = std::f64::consts::TAU / (2.0 / from.norm() - departure.dot(departure)).max(0.0).powf(1.5);
                 prop_assert_eq!((time / period) as u32, revolutions);

@@ -11,8 +11,9 @@ use crate::orbit::State;
 use crate::orbit::batch::Legs;
 use crate::{Result, Watch};
 
-/// The neighbour filter's linear model is trusted to within this share of a leg's Δv.
-const FILTER_MARGIN: f64 = 0.15;
+/// The neighbour filter's linear model is trusted to within this share of a leg's Δv on legs of up
+/// to this many days. Its error grows as the cube of the time on longer ones.
+const FILTER_MARGIN: (f64, f64) = (0.15, 180.0);
 const NO_PARENT: u32 = u32::MAX;
 
 #[derive(Clone, Debug)]
@@ -74,7 +75,10 @@ impl Search<'_> {
         let (rules, settings, launch) = (self.world.rules, self.settings, parents[0].0 == NO_PARENT);
         let mut hits = Vec::new();
         if settings.filtered && !launch {
-            let allowance = settings.max_leg_delta_v * (1.0 + FILTER_MARGIN);
+            let days =
+                parents.iter().fold(FILTER_MARGIN.1, |days, (_, node)| days.max(snapshot.epoch - node.epoch));
+            let allowance =
+                settings.max_leg_delta_v * (1.0 + FILTER_MARGIN.0 * (days / FILTER_MARGIN.1).powi(3));
             let ship = |(_, node): &(u32, Node)| Ship {
                 epoch: node.epoch,
                 state: node.state,

@@ -1,0 +1,41 @@
+"""Times the stages that the paper gives times for: `python benches/stages.py [CATALOGUE]`."""
+
+import sys
+import time
+from collections.abc import Callable
+
+import gtoc11
+from gtoc11 import _core
+from gtoc11.api.catalogue import choose_catalogue
+from gtoc11.model.mission import Mission
+from gtoc11.model.plan import flybys
+from gtoc11.model.settings import PaperSettings
+from gtoc11.stages import chains, tune
+
+
+def best_of(repeats: int, work: Callable[[], object]) -> float:
+    """The least time in seconds."""
+    times = []
+    for _ in range(repeats):
+        started = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - started)
+    return min(times)
+
+
+def main() -> None:
+    mission = Mission(gtoc11.Problem(), choose_catalogue(sys.argv[1] if len(sys.argv) > 1 else None))
+    settings, ring = PaperSettings(), gtoc11.Ring(1.11)
+    print(f"{mission.catalogue.description}; {_core.threads()} threads, {_core.instruction_set()}")
+    visits = (2 * flybys(*chains.search_chains(mission, settings, ring)))[:313]
+    stages = {
+        "ten ships at width 600": lambda: chains.search_chains(mission, settings, ring),
+        "table for 313 asteroids": lambda: mission.transfers_to(ring).table(visits, 16),
+        "one evaluation of tune": lambda: tune.merits(mission, settings, [(349, 180, 1.11)], _core.Watch()),
+    }
+    for name, work in stages.items():
+        print(f"{name:28}{best_of(3, work):8.2f} s")
+
+
+if __name__ == "__main__":
+    main()

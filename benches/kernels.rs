@@ -8,8 +8,9 @@ use gtoc11_core::math::{Vec3, Vector, lanes};
 use gtoc11_core::orbit::{batch, ephemeris::Body, lambert::Way};
 use gtoc11_core::rules::{DAY, MU_SUN};
 use gtoc11_core::thrust::dynamics::{COSTATES, Dynamics, Law, SIZE};
-use gtoc11_core::thrust::flow::{self, Arc};
+use gtoc11_core::thrust::flow::{self, Arc, Stepping};
 use gtoc11_core::thrust::integrator::{Accuracy, integrate};
+use gtoc11_core::thrust::shooting::Precision;
 use gtoc11_core::tour::flyby::Costs;
 use gtoc11_core::tour::neighbours::{PADDING, Ship, Snapshot};
 
@@ -97,7 +98,12 @@ fn thrust(criterion: &mut Criterion) {
         Arc { longitudes: [0.0, 8.5], state, slopes: peer_dual::costate_seeds(), arrived: false }
     };
     let arcs: Vec<Arc> = belt()[..64].iter().map(arc).collect();
-    measure(criterion, "arc with Jacobian", arcs.len(), || flow::fly(dynamics, accuracy, &mut arcs.clone()));
+    measure(criterion, "arc with Jacobian", arcs.len(), || {
+        flow::fly(dynamics, Stepping::Adaptive(accuracy), &mut arcs.clone())
+    });
+    measure(criterion, "sketched arc with Jacobian", arcs.len(), || {
+        flow::fly(dynamics, Precision::SKETCH.stepping, &mut arcs.clone())
+    });
     let mut group = criterion.benchmark_group("arc with Jacobian");
     group.throughput(Throughput::Elements(arcs.len() as u64)).bench_function("num-dual", |bencher| {
         bencher.iter(|| {

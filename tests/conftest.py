@@ -63,6 +63,8 @@ def small_config(tmp_path_factory):
         "[problem]\nships = 2\nstations = 3\nend = 2131-01-01\n"
         "[paper]\nbeam_width = 30\nepoch_generations = 10\ndispatcher_population = "
         "20\ndispatcher_generations = 6\n"
+        "[priced]\ncandidates = 1200\nbeam_width = 40\nrounds = 3\nbeams_per_round = 2\nannealing_moves "
+        "= 300\n"
     )
     return path
 

@@ -34,7 +34,7 @@ def test_the_winning_tours_cost_what_their_authors_publish(cli, shared, official
 def test_deep_space_impulses_save_delta_v_and_move_no_flyby(shared, official):
     mission = Mission(gtoc11.Problem(), official)
     fleet = read_tours(shared / "data" / "winning_tours.csv", mission)
-    better = as_fleet(mission.tours.add_manoeuvres(fleet))
+    better = as_fleet(mission.tours.optimise(fleet, None, True))
     assert flybys(*better) == flybys(*fleet)
     assert any(point.target == DEEP_SPACE for tour in better for point in tour)
     assert (np.array(mission.tours.delta_v(better)) <= mission.tours.delta_v(fleet)).all()

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from importlib.metadata import version
 from pathlib import Path
+from time import monotonic
 from typing import Any, get_args
 
 from gtoc11 import _core
@@ -17,10 +18,11 @@ from gtoc11.formats.plan import read_plan
 from gtoc11.formats.settings import Config, read_settings
 from gtoc11.formats.tours import read_tours, render_tours
 from gtoc11.formats.versioned import render_versioned
+from gtoc11.model.checked import as_seconds
 from gtoc11.model.mission import Mission
-from gtoc11.model.settings import PAPER_EFFORTS, Effort, Method, at_effort
+from gtoc11.model.settings import PAPER_EFFORTS, PRICED_EFFORTS, Effort, Method, PaperSettings, at_effort
 from gtoc11.model.verdict import Verdict
-from gtoc11.run import folder, paper
+from gtoc11.run import folder, paper, priced
 from gtoc11.run.context import Paused, Run
 from gtoc11.run.progress import Progress
 from gtoc11.stages.workers import Workers
@@ -61,6 +63,12 @@ def _one_of(name: str, value: object, choices: tuple[str, ...]) -> None:
         raise InputError(f"{name} must be one of {', '.join(choices)}; not {value!r}")
 
 
+def _effort_for(seconds: float | None) -> Effort:
+    if seconds is None or 180 <= seconds < 1200:
+        return "standard"
+    return "quick" if seconds < 180 else "deep"
+
+
 def _summary(run: Run, identity: dict[str, Any], stopped_after: str | None) -> dict[str, Any]:
     verdict, plan_file = run.verdict, run.folder.path / folder.PLAN
     plan = read_plan(plan_file).plan if verdict and plan_file.exists() else None
@@ -97,8 +105,9 @@ def solve(
     out: PathLike,
     catalogue: CatalogueChoice = None,
     *,
-    method: Method = "paper",
-    effort: Effort = "standard",
+    method: Method = "priced",
+    effort: Effort | None = None,
+    time: float | str | None = None,
     tours: PathLike | None = None,
     config: Config = None,
     until: str | None = None,
@@ -106,11 +115,22 @@ def solve(
     threads: int | None = None,
     _progress: Progress | None = None,
 ) -> Result:
-    """Solves the problem into the folder `out`, going on from any checkpoints that it holds."""
+    """Solves the problem into the folder `out`, going on from any checkpoints that it holds.
+
+    `time`, in seconds or like "45m", makes the priced method go on until it is up. Without an
+    `effort`, the time chooses one; without either, it is standard.
+    """
+    seconds = None if time is None else as_seconds(time)
+    deadline = None if seconds is None else monotonic() + seconds
+    effort = effort or _effort_for(seconds)
+    if seconds is not None and method == "paper":
+        raise InputError("the paper's method is a fixed amount of work; a time limit needs the priced method")
     _one_of("method", method, get_args(Method))
     _one_of("effort", effort, get_args(Effort))
     if until is not None:
-        _one_of(f"until, for the {method} method,", until, paper.STAGES)
+        _one_of(
+            f"until, for the {method} method,", until, paper.STAGES if method == "paper" else priced.STAGES
+        )
     if not (isinstance(seed, numbers.Integral) and 0 <= seed < 2**63):
         raise InputError(f"the seed must be a whole number from 0 to 2**63 - 1, not {seed!r}")
     settings, progress = read_settings(config), _progress or Progress()
@@ -118,7 +138,11 @@ def solve(
         raise InputError(
             "solve needs at least 3 impulses a leg: the launch, a burn after it, and one before the flyby"
         )
-    search = at_effort(settings.paper, PAPER_EFFORTS[effort])
+    search = (
+        at_effort(settings.paper, PAPER_EFFORTS[effort])
+        if method == "paper"
+        else at_effort(settings.priced, PRICED_EFFORTS[effort])
+    )
     mission = Mission(settings.problem, choose_catalogue(catalogue))
     progress.say(f"Catalogue: {mission.catalogue.description}")
     fleet = None if tours is None else read_tours(tours, mission)
@@ -135,11 +159,14 @@ def solve(
         },
     }
     with thread_count(threads), folder.open_folder(Path(out), identity) as place:
-        run = Run(mission, settings.ring, int(seed), place, progress, Workers(), until, fleet)
+        run = Run(mission, settings.ring, int(seed), place, progress, Workers(), until, fleet, deadline)
         run.adopt_stored_solution()
         stopped_after = None
         try:
-            paper.solve(run, search)
+            if isinstance(search, PaperSettings):
+                paper.solve(run, search)
+            else:
+                priced.solve(run, search)
         except Paused:
             stopped_after = until
         summary = _summary(run, identity, stopped_after)

@@ -22,6 +22,7 @@ app.add_typer(catalogue_app, name="catalogue")
 
 
 class Method(StrEnum):
+    priced = "priced"
     paper = "paper"
 
 
@@ -69,14 +70,21 @@ def _options(
 def solve(
     out: Annotated[Path, Option(metavar="DIR", help="The run folder. A run goes on from its checkpoints.")],
     catalogue: CatalogueFile = None,
-    method: Annotated[Method, Option(help="The paper's method.")] = Method.paper,
-    effort: Annotated[Effort, Option(help="A fixed amount of work.")] = Effort.standard,
+    method: Annotated[Method, Option(help="Ours, or that of the third-placed team's paper.")] = Method.priced,
+    effort: Annotated[
+        Effort | None, Option(help="A fixed amount of work. Default: standard, or what suits --time.")
+    ] = None,
+    time: Annotated[str | None, Option(metavar="45m", help="Keep improving until this time is up.")] = None,
     tours: Annotated[
         Path | None, Option(metavar="FILE", help="Your own tours, in place of the search.")
     ] = None,
     config: ConfigFile = None,
     until: Annotated[
-        str | None, Option(metavar="STAGE", help="Stop after tours, epochs, ring, schedule or refine.")
+        str | None,
+        Option(
+            metavar="STAGE",
+            help="Stop after ring, atlas or tours; with the paper's method, after tours, epochs, ring or schedule.",
+        ),
     ] = None,
     seed: Seed = 0,
     threads: Threads = None,
@@ -91,7 +99,8 @@ def solve(
             out,
             catalogue,
             method=method.value,
-            effort=effort.value,
+            effort=effort and effort.value,
+            time=time,
             tours=tours,
             config=config,
             until=until,
@@ -183,7 +192,8 @@ def tune(
         best, estimate = stage.tune(mission, settings.paper, population, generations, seed, Workers(), task)
     values = settings.model_dump(exclude_unset=True, exclude={"version"})
     values["paper"] = values.get("paper", {}) | best
-    text = f"# Estimated J = {estimate:.1f} with {' '.join(mission.catalogue.name.split())}\n{render_settings(values)}"
+    source = " ".join(mission.catalogue.name.split())
+    text = f"# Estimated J = {estimate:.1f} with {source}\n{render_settings(values)}"
     print(text, end="")
     if out:
         write_atomically({out: text})

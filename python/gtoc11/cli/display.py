@@ -1,6 +1,7 @@
 """Progress on standard error: live bars on a terminal, plain lines elsewhere."""
 
 import contextlib
+import datetime
 import sys
 import threading
 import time
@@ -39,16 +40,13 @@ class _Lines(Progress):
     @contextlib.contextmanager
     def _under_way(self, task: Task, started: float) -> Iterator[None]:
         def report() -> None:
-            share, spent = (
-                min(1.0, task.watch.done / task.total) if task.total else 0.0,
-                time.monotonic() - started,
+            share, left = _outlook(task, started)
+            state = (
+                f"{time.monotonic() - started:.0f} s so far"
+                if left is None
+                else f"{share:.0%}, about {left:.0f} s left"
             )
-            left = (
-                f"{share:.0%}, about {spent * (1 - share) / share:.0f} s left"
-                if share
-                else f"{spent:.0f} s so far"
-            )
-            self.say(f"{task.title}: {left}{_best(task, ', ')}")
+            self.say(f"{task.title}: {state}{_best(task, ', ')}")
 
         with _every(_LINE_SECONDS, report):
             yield
@@ -58,6 +56,8 @@ class _Lines(Progress):
         task, started = Task(title), time.monotonic()
         with self._under_way(task, started):
             yield task
+        for warning in task.warnings:
+            self.say(warning)
         self.say(f"{title}: done in {time.monotonic() - started:.1f} s{_best(task, ', ')}")
 
 
@@ -75,19 +75,35 @@ class _Bars(_Lines):
             bars.TextColumn("{task.description}", markup=False),
             bars.BarColumn(),
             bars.TimeElapsedColumn(),
-            bars.TextColumn("left"),
-            bars.TimeRemainingColumn(),
+            bars.TextColumn("{task.fields[left]}"),
             bars.TextColumn("{task.fields[best]}", markup=False),
         )
-        with bars.Progress(
-            *columns, console=self._console, transient=True, speed_estimate_period=600
-        ) as live:
-            bar = live.add_task(task.title, total=None, best="")
-            with _every(
-                _BAR_SECONDS,
-                lambda: live.update(bar, total=task.total, completed=task.watch.done, best=_best(task)),
-            ):
+        with bars.Progress(*columns, console=self._console, transient=True) as live:
+            bar = live.add_task(task.title, total=None, left="", best="")
+
+            def update() -> None:
+                share, left = _outlook(task, started)
+                shown = "" if left is None else f"{datetime.timedelta(seconds=round(left))} left"
+                live.update(
+                    bar, total=None if left is None else 1, completed=share, left=shown, best=_best(task)
+                )
+
+            with _every(_BAR_SECONDS, update):
                 yield
+
+
+def _outlook(task: Task, started: float) -> tuple[float, float | None]:
+    """The share of the task that is done, and the seconds left if they can be told."""
+    spent = time.monotonic() - started
+    if task.deadline is not None:
+        left = max(task.deadline - time.monotonic(), 0.0)
+        return spent / (spent + left + 1e-9), left
+    if not (task.total and task.watch.done):
+        return 0.0, None
+    done = min(task.watch.done, task.total - task.done_before)
+    return (task.done_before + done) / task.total, spent * (task.total - task.done_before - done) / max(
+        done, 1
+    )
 
 
 def _best(task: Task, lead: str = "") -> str:

@@ -15,8 +15,8 @@ class NewerFormatError(InputError):
     """The file is sound, and was written by a later release."""
 
 
-def render_versioned(kind: str, version: int, content: Mapping[str, Any]) -> str:
-    return json.dumps({"format": kind, "version": version, **content}, indent=1, allow_nan=False) + "\n"
+def render_versioned(kind: str, version: int, content: Mapping[str, Any], indent: int | None = 1) -> str:
+    return json.dumps({"format": kind, "version": version, **content}, indent=indent, allow_nan=False) + "\n"
 
 
 def read_versioned(path: PathLike, kind: str, newest: int) -> dict[str, Any]:

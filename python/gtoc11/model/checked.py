@@ -2,6 +2,7 @@
 
 import datetime
 import difflib
+import re
 from collections.abc import Mapping
 from typing import Annotated, Any
 
@@ -33,6 +34,24 @@ def as_mjd(epoch: object) -> object:
     if isinstance(epoch, datetime.datetime):
         return (epoch.replace(tzinfo=epoch.tzinfo or datetime.UTC) - _MJD_ZERO) / datetime.timedelta(days=1)
     return epoch
+
+
+def as_seconds(duration: float | str) -> float:
+    """Seconds from a number, or from text such as "90s", "45m" or "1h30m"."""
+    text, units = (
+        str(duration).lower().replace(" ", ""),
+        {"": 1, "s": 1, "m": 60, "min": 60, "h": 3600, "d": 86400},
+    )
+    part = r"(\d+(?:\.\d*)?|\.\d+)"
+    readable = len(text) < 50 and re.fullmatch(rf"{part}|(?:{part}(?:min|[smhd]))+", text)
+    seconds = (
+        sum(float(number) * units[unit] for number, unit in re.findall(part + "([a-z]*)", text))
+        if readable
+        else 0.0
+    )
+    if not seconds > 0:
+        raise InputError(f"the time must be positive, and like 90s, 45m or 1h30m; not {duration!r}")
+    return seconds
 
 
 Epoch = Annotated[float, BeforeValidator(as_mjd), Field(ge=-1e6, le=1e6)]

@@ -53,3 +53,12 @@ class Plan:
     ring: Ring
     tours: Fleet
     transfers: tuple[Transfer, ...]
+
+
+class Schedule(NamedTuple):
+    #: Stations (from 1) in the order of building.
+    order: list[int]
+    #: The middle of each gap between two stations, as MJD.
+    boundaries: list[float]
+    #: What a kilogram more at each station adds to the lightest; in the order of building, with sum one.
+    prices: list[float]

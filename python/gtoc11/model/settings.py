@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 from gtoc11.model.checked import Checked, FieldError
 from gtoc11.model.problem import Problem
 
-Method = Literal["paper"]
+Method = Literal["priced", "paper"]
 Effort = Literal["quick", "standard", "deep"]
 
 MAX_BEAM_WIDTH = 100_000
@@ -65,6 +65,35 @@ PAPER_EFFORTS: dict[Effort, PaperSettings] = {
     "deep": PaperSettings(beam_width=2000, epoch_generations=2000, ring_radii=13, dispatcher_population=400),
 }
 
+
+class PricedSettings(Checked):
+    #: How many of the asteroids that deliver most are charted and searched.
+    candidates: int = Field(default=18_000, ge=1, le=500_000)
+    #: Departure points round each orbit, and delays at each.
+    atlas_points: int = Field(default=10, ge=4, le=64)
+    atlas_levels: int = Field(default=3, ge=1, le=8)
+    #: Nodes an epoch, once the search has settled.
+    beam_width: int = Field(default=500, ge=1, le=MAX_BEAM_WIDTH)
+    #: These run side by side, so there is no use for more cores than this.
+    beams_per_round: int = Field(default=4, ge=1, le=1024)
+    rounds: int = Field(default=32, ge=1)
+    #: For the last schedule.
+    annealing_moves: int = Field(default=10_000, ge=1, le=10**9)
+
+
+PRICED_EFFORTS: dict[Effort, PricedSettings] = {
+    "quick": PricedSettings(candidates=5000, atlas_points=8, beam_width=150, rounds=6, annealing_moves=1500),
+    "standard": PricedSettings(),
+    "deep": PricedSettings(
+        candidates=26_000,
+        atlas_points=12,
+        atlas_levels=5,
+        beam_width=1200,
+        rounds=120,
+        annealing_moves=30_000,
+    ),
+}
+
 _Search = TypeVar("_Search", bound=Checked)
 
 
@@ -78,6 +107,7 @@ class Settings(Checked):
     version: Literal[1] = 1
     problem: Problem = Problem()
     ring: RingSettings = RingSettings()
+    priced: PricedSettings = PricedSettings()
     paper: PaperSettings = PaperSettings()
 
     @model_validator(mode="after")

@@ -1,10 +1,8 @@
 """One run: its inputs, its checkpointed stages, and the best solution that it has written."""
 
-import hashlib
-import json
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from typing import Any, TypeVar
 
 import numpy as np
@@ -44,11 +42,13 @@ class ShipFigures:
 
 @dataclass(frozen=True)
 class Step:
-    """A checkpointed piece of a run."""
+    """A piece of a run."""
 
     name: str
     seconds: float
-    estimate: float | None
+    estimate: float | None = None
+    #: Of the solution that this step wrote.
+    score: float | None = None
 
 
 @dataclass
@@ -62,6 +62,8 @@ class Run:
     until: str | None = None
     #: The user's own tours.
     tours: Fleet | None = None
+    #: Of `time.monotonic`: when a run with a time limit must end.
+    deadline: float | None = None
     #: Of the best solution in the folder.
     verdict: Verdict | None = None
     steps: list[Step] = field(default_factory=list)
@@ -81,25 +83,41 @@ class Run:
     ) -> _Value:
         """The value of a checkpoint, computed and stored unless the folder has it."""
         adapter = TypeAdapter(kind)
-        stored = self.folder.load(name) or {}
-        if (
-            stored.get("checksum") != _checksum(stored.get("value"))
-            or not {"seconds", "estimate"} <= stored.keys()
-        ):
+        if (stored := self.folder.load(name)) is None:
             started = time.monotonic()
             with self.progress.task(title) as task:
                 value = adapter.dump_python(compute(task, self.random(name)), mode="json")
-            stored = {
-                "seconds": time.monotonic() - started,
-                "estimate": task.best,
-                "checksum": _checksum(value),
-                "value": value,
-            }
+            stored = {"step": asdict(Step(name, time.monotonic() - started, task.best)), "value": value}
             self.folder.store(name, stored)
         else:
             self.progress.say(f"{title}: taken from the checkpoint")
-        self.steps.append(Step(name, stored["seconds"], stored["estimate"]))
+        self.steps.append(Step(**stored["step"]))
         return adapter.validate_python(stored["value"])
+
+    def log(
+        self, name: str, started: float, estimate: float | None = None, score: float | None = None
+    ) -> None:
+        self.steps.append(Step(name, time.monotonic() - started, estimate, score))
+
+    def keep(self, name: str, kind: type[_Value], value: _Value) -> None:
+        """Replaces a checkpoint that moves on, with the record of the run so far."""
+        steps = [asdict(step) for step in self.steps]
+        self.folder.store(
+            name,
+            {
+                "steps": steps,
+                "figures": self.figures,
+                "value": TypeAdapter(kind).dump_python(value, mode="json"),
+            },
+        )
+
+    def recall(self, name: str, kind: type[_Value]) -> _Value | None:
+        """What `keep` stored last. The record of the run goes on from there."""
+        if (stored := self.folder.load(name)) is None:
+            return None
+        self.progress.say("Going on from the checkpoint")
+        self.steps, self.figures = [Step(**step) for step in stored["steps"]], stored["figures"]
+        return TypeAdapter(kind).validate_python(stored["value"])
 
     def reached(self, stage: str) -> None:
         if stage == self.until:
@@ -119,7 +137,7 @@ class Run:
 
     def publish(self, plan: Plan) -> None:
         """Writes the plan's solution, once verified, unless the folder holds one as good."""
-        folder = self.folder.path
+        folder, started = self.folder.path, time.monotonic()
         lead = (
             self.mission.estimate(plan) / self.verdict.score - 1
             if self.verdict and self.verdict.score
@@ -143,7 +161,4 @@ class Run:
                 }
             )
             self.verdict, task.best = verdict, verdict.score
-
-
-def _checksum(value: object) -> str:
-    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()
+        self.log("write", started, score=verdict.score)

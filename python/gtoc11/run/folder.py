@@ -1,6 +1,7 @@
 """The run folder: whose it is, its checkpoints, and the files of its best solution."""
 
 import contextlib
+import hashlib
 import json
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -32,6 +33,10 @@ def _differences(stored: Any, given: Any, name: str = "") -> Iterator[str]:
         yield f"{name} was {stored}, and is now {given}"
 
 
+def _checksum(content: Mapping[str, Any]) -> str:
+    return hashlib.sha256(json.dumps(content).encode()).hexdigest()
+
+
 class RunFolder:
     def __init__(self, path: Path) -> None:
         self.path = path
@@ -42,14 +47,18 @@ class RunFolder:
     def load(self, name: str) -> dict[str, Any] | None:
         """A checkpoint, or `None` if it is missing or damaged and so must be computed."""
         try:
-            return read_versioned(self._checkpoint(name), _CHECKPOINT, VERSION)
+            content = read_versioned(self._checkpoint(name), _CHECKPOINT, VERSION)
         except NewerFormatError:
             raise
         except InputError:
             return None
+        return content if content.pop("checksum", None) == _checksum(content) else None
 
     def store(self, name: str, content: Mapping[str, Any]) -> None:
-        write_atomically({self._checkpoint(name): render_versioned(_CHECKPOINT, VERSION, content)})
+        text = render_versioned(
+            _CHECKPOINT, VERSION, {"checksum": _checksum(content), **content}, indent=None
+        )
+        write_atomically({self._checkpoint(name): text})
 
     def _claim(self, identity: Mapping[str, Any]) -> None:
         manifest = self.path / MANIFEST

@@ -51,7 +51,9 @@ def _refine(
         failed = [guess for (guess, _), found in zip(guesses, exact, strict=True) if found is None]
         if not failed:
             transfers = tuple(sorted(filter(None, exact), key=lambda transfer: transfer.arrival))
-            tours = as_fleet(mission.tours.add_manoeuvres(refine.without_unused(mission, fleet, transfers)))
+            tours = as_fleet(
+                mission.tours.optimise(refine.without_unused(mission, fleet, transfers), None, True)
+            )
             task.best = mission.estimate(plan := Plan(ring, tours, transfers))
             return plan
         run.progress.say(

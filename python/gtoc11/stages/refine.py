@@ -16,11 +16,16 @@ Window = tuple[float, float]
 
 def windows_around(mission: Mission, sites: Sequence[Sequence[Transfer]]) -> list[Window]:
     """Windows for stations in the order of building, with the slack between them shared evenly."""
-    problem = mission.problem
     middles = [
         (max(transfer.arrival for transfer in before) + min(transfer.arrival for transfer in after)) / 2
         for before, after in itertools.pairwise(sites)
     ]
+    return windows_between(mission, middles)
+
+
+def windows_between(mission: Mission, middles: Sequence[float]) -> list[Window]:
+    """The windows that gaps with these middles leave."""
+    problem = mission.problem
     half = (problem.gap_days + GAP_MARGIN_DAYS) / 2
     opens, closes = (
         [problem.start, *(middle + half for middle in middles)],

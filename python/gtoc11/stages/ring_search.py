@@ -13,8 +13,8 @@ from gtoc11.model.settings import RingSettings
 from gtoc11.stages.optimisers import Landscape, swarm
 from gtoc11.stages.task import Task
 
-#: The search covers this factor either way in radius, and this tilt from the starting plane.
-_RADIUS_FACTOR, _TILT_DEG = 1.6, 6.0
+#: The search covers this tilt from the starting plane.
+_TILT_DEG = 6.0
 
 
 def least_radius(problem: Problem) -> float:
@@ -29,8 +29,9 @@ def best_ring(
     size: tuple[int, int],
     random: np.random.Generator,
     task: Task,
+    radius_factor: float = 1.6,
 ) -> Ring:
-    """`size` is the number of particles and of generations."""
+    """`size` is the number of particles and of generations. The radius may change by `radius_factor`."""
 
     def ring_at(point: Floats) -> Ring:
         # The plane is a vector, i (cos Ω, sin Ω), which has no singularity at the ecliptic.
@@ -41,8 +42,8 @@ def best_ring(
     centre = np.array(
         [radius, start.inclination_deg * math.cos(node), start.inclination_deg * math.sin(node)]
     )
-    lower = np.array([max(radius / _RADIUS_FACTOR, least_radius(problem)), *(centre[1:] - _TILT_DEG)])
-    upper = np.array([radius * _RADIUS_FACTOR, *(centre[1:] + _TILT_DEG)])
+    lower = np.array([max(radius / radius_factor, least_radius(problem)), *(centre[1:] - _TILT_DEG)])
+    upper = np.array([radius * radius_factor, *(centre[1:] + _TILT_DEG)])
     landscape = Landscape(lambda points: np.array([merit(ring_at(point)) for point in points]), lower, upper)
     particles, task.total = size
     cloud = landscape.around(centre, (upper - lower) / 6, particles, random)

@@ -9,7 +9,13 @@ class Task:
     def __init__(self, title: str = "") -> None:
         self.title = title
         self.watch = _core.Watch()
+        #: What the user should hear of once the stage ends.
+        self.warnings: list[str] = []
         self.total: float | None = None
+        #: The part of `total` that was done before this task began.
+        self.done_before = 0
+        #: Of `time.monotonic`, for a task that goes on until then.
+        self.deadline: float | None = None
         #: The best estimate of J so far.
         self.best: float | None = None
 

@@ -237,7 +237,7 @@ pub fn thrust_arcs(
         let mut arcs: Vec<_> = (first..first + states.len()).map(|row| arc(&tail(starts, row)[0])).collect();
         flow::fly(
             Dynamics { acceleration, law: Law::MinimumTime },
-            Accuracy { tolerance, max_steps: 100_000 },
+            flow::Stepping::Adaptive(Accuracy { tolerance, max_steps: 100_000 }),
             &mut arcs,
         );
         for ((arc, state), jacobian) in arcs.iter().zip(states).zip(jacobians) {

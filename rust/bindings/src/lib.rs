@@ -3,7 +3,9 @@
 mod belt;
 mod dispatcher;
 mod kernels;
+mod market;
 mod runtime;
+mod search;
 mod solution;
 mod tours;
 mod transfers;
@@ -20,9 +22,13 @@ mod _core {
     #[pymodule_export]
     use crate::kernels::{flyby_impulses, from_equinoctial, lambert, propagate, thrust_arcs, to_equinoctial};
     #[pymodule_export]
+    use crate::market::{Market, Worth, balance_stations};
+    #[pymodule_export]
     use crate::runtime::{
         Watch, instruction_set, instruction_sets, set_threads, threads, use_instruction_set,
     };
+    #[pymodule_export]
+    use crate::search::{Grid, Network, Sky};
     #[pymodule_export]
     use crate::solution::Solution;
     #[pymodule_export]

@@ -1,5 +1,7 @@
 //! Costing, searching and refining the ships' tours.
 
+use std::collections::HashMap;
+
 use gtoc11_core::Result;
 use gtoc11_core::tour::route::{self, Passage};
 use gtoc11_core::tour::{Waypoint, depth_beam};
@@ -27,24 +29,23 @@ pub struct BeamSettings {
     filtered: bool,
 }
 
-impl Tours {
-    /// Applies `work` to each tour in parallel.
-    fn each<T: Send>(
-        &self,
-        py: Python<'_>,
-        tours: &PyTours,
-        work: impl Fn(route::World, &[Waypoint]) -> Result<T> + Sync,
-    ) -> PyResult<Vec<T>> {
-        let (world, tours) = (self.0.get().core(), self.0.get().tours(tours)?);
-        run(py, None, |watch| {
-            let one = |(ship, tour): (usize, &Vec<Waypoint>)| {
-                watch.check().and_then(|()| {
-                    work(world, tour).map_err(|error| error.within(format_args!("ship {}", ship + 1)))
-                })
-            };
-            tours.par_iter().enumerate().map(one).collect::<Vec<_>>().into_iter().collect()
-        })
-    }
+/// Applies `work` to each tour in parallel.
+pub fn each_tour<T: Send>(
+    py: Python<'_>,
+    world: &World,
+    tours: &PyTours,
+    watch: Option<&Watch>,
+    work: impl Fn(route::World, &[Waypoint]) -> Result<T> + Sync,
+) -> PyResult<Vec<T>> {
+    let tours = world.tours(tours)?;
+    run(py, watch, |watch| {
+        let one = |(ship, tour): (usize, &Vec<Waypoint>)| {
+            watch.advance(1)?;
+            work(world.core(), tour).map_err(|error| error.within(format_args!("ship {}", ship + 1)))
+        };
+        // Collected in two steps, so that the first ship's error is the one reported.
+        tours.par_iter().enumerate().map(one).collect::<Vec<_>>().into_iter().collect()
+    })
 }
 
 #[pymethods]
@@ -55,7 +56,7 @@ impl Tours {
     }
 
     fn delta_v(&self, py: Python<'_>, tours: PyTours) -> PyResult<Vec<f64>> {
-        self.each(py, &tours, |world, tour| Ok(route::delta_v(&world.fly(tour)?)))
+        each_tour(py, self.0.get(), &tours, None, |world, tour| Ok(route::delta_v(&world.fly(tour)?)))
     }
 
     /// For each waypoint, the impulses before and after it; at a launch, the first is the excess velocity.
@@ -63,7 +64,9 @@ impl Tours {
         let pair = |passage: &Passage| {
             [(passage.between - passage.arriving).0, (passage.leaving - passage.between).0]
         };
-        self.each(py, &tours, |world, tour| Ok(world.fly(tour)?.iter().map(pair).collect()))
+        each_tour(py, self.0.get(), &tours, None, |world, tour| {
+            Ok(world.fly(tour)?.iter().map(pair).collect())
+        })
     }
 
     fn simplified_delta_v<'py>(
@@ -105,20 +108,35 @@ impl Tours {
         })?))
     }
 
-    /// The tours with their epochs held and deep-space impulses added where they pay.
-    fn add_manoeuvres(&self, py: Python<'_>, tours: PyTours) -> PyResult<PyTours> {
-        let found = self.each(py, &tours, |world, tour| {
-            let passages = world.optimise(tour, &|waypoint| [waypoint.epoch; 2], true)?;
-            Ok(passages.iter().map(|passage| passage.waypoint).collect())
+    /// The tours optimised, with deep-space impulses where they pay if `deep_space`. With
+    /// `deadlines` (ids and latest flybys) the epochs are free; without, they are held.
+    fn optimise(
+        &self,
+        py: Python<'_>,
+        tours: PyTours,
+        deadlines: Option<HashMap<i64, f64>>,
+        deep_space: bool,
+    ) -> PyResult<PyTours> {
+        let owner = self.0.get();
+        let limits = |waypoint: &Waypoint| match &deadlines {
+            None => [waypoint.epoch; 2],
+            Some(deadlines) => {
+                let latest = waypoint.asteroid().and_then(|index| deadlines.get(&owner.belt().id(index)));
+                [owner.rules.start, latest.copied().unwrap_or(owner.rules.end)]
+            }
+        };
+        let found = each_tour(py, owner, &tours, None, |world, tour| {
+            Ok(world.optimise(tour, &limits, deep_space)?.iter().map(|passage| passage.waypoint).collect())
         })?;
-        Ok(self.0.get().py_tours(&found))
+        Ok(owner.py_tours(&found))
     }
 
     /// The tours without the asteroids that are not `needed`, where skipping them saves Δv.
     fn skip(&self, py: Python<'_>, tours: PyTours, needed: Vec<i64>) -> PyResult<PyTours> {
         let needed = self.0.get().belt().indices(&needed)?;
-        let found =
-            self.each(py, &tours, |world, tour| world.skip(tour, &|asteroid| needed.contains(&asteroid)))?;
+        let found = each_tour(py, self.0.get(), &tours, None, |world, tour| {
+            world.skip(tour, &|asteroid| needed.contains(&asteroid))
+        })?;
         Ok(self.0.get().py_tours(&found))
     }
 }

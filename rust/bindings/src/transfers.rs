@@ -2,7 +2,7 @@
 
 use gtoc11_core::thrust::guess::edelbaum_delta_v;
 use gtoc11_core::thrust::refine::{Request, refine};
-use gtoc11_core::thrust::{Destination, minimum, table, time_unit};
+use gtoc11_core::thrust::{Destination, atlas, minimum, table, time_unit};
 use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
 
@@ -74,6 +74,22 @@ impl Transfers {
             table.failed_solves,
             table.family_jumps,
         ))
+    }
+
+    /// The asteroids' charts, flat: by asteroid, level and point, the days, the sweep and the costates.
+    fn chart<'py>(
+        &self,
+        py: Python<'py>,
+        ids: Vec<i64>,
+        points: usize,
+        levels: Vec<f64>,
+        watch: Option<&Watch>,
+    ) -> PyResult<Bound<'py, PyArray1<f32>>> {
+        let (belt, layout) = (self.world.get().belt(), crate::market::layout(points, levels)?);
+        let members = belt.indices(&ids)?;
+        let entries =
+            run(py, watch, |watch| atlas::chart(&self.destination, &belt.bodies, &members, &layout, watch))?;
+        Ok(entries.into_flattened().into_pyarray(py))
     }
 
     /// The exact transfer for each guess, earliest departure and window of arrival.

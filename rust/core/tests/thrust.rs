@@ -2,7 +2,7 @@
 
 use gtoc11_core::math::Dual;
 use gtoc11_core::thrust::dynamics::{COSTATES, Dynamics, Law, SIZE, SPENT, TIME};
-use gtoc11_core::thrust::flow::{Arc, fly};
+use gtoc11_core::thrust::flow::{Arc, Stepping, fly};
 use gtoc11_core::thrust::integrator::{Accuracy, integrate};
 use num_dual::{Dual64, DualNum};
 use proptest::prelude::*;
@@ -55,7 +55,7 @@ proptest! {
     fn an_arc_keeps_its_hamiltonian_and_has_num_duals_jacobian((y, longitude) in start()) {
         let (accuracy, ends) = (Accuracy { tolerance: 1e-12, max_steps: 1000 }, [longitude, longitude + 9.0]);
         let mut arcs = [Arc { longitudes: ends, state: y, slopes: peer_dual::costate_seeds(), arrived: false }];
-        fly(DYNAMICS, accuracy, &mut arcs);
+        fly(DYNAMICS, Stepping::Adaptive(accuracy), &mut arcs);
         let energy = |longitude: f64, y| DYNAMICS.hamiltonian(longitude.sin(), longitude.cos(), y);
         prop_assert!(arcs[0].arrived && (energy(ends[1], &arcs[0].state) - energy(ends[0], &y)).abs() < 1e-10);
 

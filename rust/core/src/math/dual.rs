@@ -4,8 +4,9 @@ use std::ops::{Add, Mul, Neg, Sub};
 
 use super::real::{Lane, Real};
 
-/// A value with its derivatives along `N` directions.
+/// A value with its derivatives along `N` directions. Aligned, so that no register straddles two cache lines.
 #[derive(Clone, Copy)]
+#[repr(C, align(64))]
 pub struct Dual<L, const N: usize> {
     pub value: L,
     pub slopes: [L; N],

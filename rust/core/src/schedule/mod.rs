@@ -1,3 +1,8 @@
 //! Which asteroid goes to which station, and when.
 
+pub mod balance;
 pub mod dispatcher;
+pub mod market;
+pub mod prices;
+pub mod windows;
+pub mod worth;

@@ -1,7 +1,7 @@
 //! Thrust arcs with their Jacobians, one arc a vector lane.
 
 use super::dynamics::{Dynamics, SIZE};
-use super::integrator::{Accuracy, integrate};
+use super::integrator::{Accuracy, integrate, integrate_evenly};
 use crate::math::lanes::{self, Kernel};
 use crate::math::real::Mask;
 use crate::math::{Dual, Lane};
@@ -19,18 +19,25 @@ pub struct Arc {
     pub arrived: bool,
 }
 
-pub fn fly(dynamics: Dynamics, accuracy: Accuracy, arcs: &mut [Arc]) {
-    lanes::run::<1, _>(Flow(dynamics, accuracy, arcs));
+#[derive(Clone, Copy, Debug)]
+pub enum Stepping {
+    Adaptive(Accuracy),
+    /// The longest step, in radians.
+    Even(f64),
 }
 
-struct Flow<'a>(Dynamics, Accuracy, &'a mut [Arc]);
+pub fn fly(dynamics: Dynamics, stepping: Stepping, arcs: &mut [Arc]) {
+    lanes::run::<1, _>(Flow(dynamics, stepping, arcs));
+}
+
+struct Flow<'a>(Dynamics, Stepping, &'a mut [Arc]);
 
 impl Kernel for Flow<'_> {
     type Output = ();
 
     #[inline(always)]
     fn run<L: Lane>(self, zero: L) {
-        let Flow(dynamics, accuracy, arcs) = self;
+        let Flow(dynamics, stepping, arcs) = self;
         for group in arcs.chunks_mut(L::WIDTH) {
             let last = group.len() - 1;
             let mut y = [Dual::<L, DIRECTIONS>::constant(zero); SIZE];
@@ -42,7 +49,10 @@ impl Kernel for Flow<'_> {
             }
             let start = zero.gather(|lane| group[lane.min(last)].longitudes[0]);
             let end = zero.gather(|lane| group[lane.min(last)].longitudes[1]);
-            let arrived = integrate(&dynamics, &mut y, [start, end], accuracy).bits();
+            let arrived = match stepping {
+                Stepping::Adaptive(accuracy) => integrate(&dynamics, &mut y, [start, end], accuracy).bits(),
+                Stepping::Even(longest) => integrate_evenly(&dynamics, &mut y, [start, end], longest).bits(),
+            };
             for i in 0..SIZE {
                 for (arc, value) in group.iter_mut().zip(y[i].value.unpack()) {
                     arc.state[i] = value;

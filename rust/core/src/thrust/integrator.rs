@@ -1,4 +1,5 @@
-//! An adaptive Runge–Kutta method of order 8, generic over the number type, that allocates nothing.
+//! Runge–Kutta methods, generic over the number type, that allocate nothing. The main one is adaptive
+//! and of order 8.
 //!
 //! Each lane has its own step size. Steps are chosen from the values alone, so the derivatives that
 //! dual numbers carry are the exact derivatives of the steps that were taken.
@@ -81,4 +82,37 @@ pub fn integrate<R: Real, const N: usize>(
         going = going & !arrived & wanted.above(1e-9);
     }
     arrived
+}
+
+/// The same by the classical method of order 4, in equal steps of at most `longest`.
+///
+/// It is for sketches: a smooth arc comes out to four digits, at a tenth of the cost.
+#[inline(always)]
+pub fn integrate_evenly<R: Real, const N: usize>(
+    system: &impl System<R, N>,
+    y: &mut [R; N],
+    [start, end]: [R::Base; 2],
+    longest: f64,
+) -> <R::Base as Lane>::Mask {
+    const STEPS: [f64; 2] = [8.0, 2000.0];
+    /// Each stage's place in the step, its weight, and the next stage's place.
+    const RULE: [[f64; 3]; 4] =
+        [[0.0, 1.0 / 6.0, 0.5], [0.5, 1.0 / 3.0, 0.5], [0.5, 1.0 / 3.0, 1.0], [1.0, 1.0 / 6.0, 0.0]];
+    let (zero, size) = (start.splat(0.0), system.size().min(N));
+    let count = ((end - start) * (1.0 / longest) + 0.5).nearest_integer().at_least(STEPS[0]);
+    let sound = start.less(end) & count.below(STEPS[1]);
+    let (mut x, mut left, mut rates) = (start, count.when(sound, zero), *y);
+    while left.above(0.5).any() {
+        let step = ((end - start) / count).when(left.above(0.5), zero);
+        let (before, mut trial) = (*y, *y);
+        for [node, weight, next] in RULE {
+            system.increments(step.fma(zero.splat(node), x), step, &trial, &mut rates);
+            for i in 0..size {
+                y[i] = rates[i].scale_add(zero.splat(weight), y[i]);
+                trial[i] = rates[i].scale_add(zero.splat(next), before[i]);
+            }
+        }
+        (x, left) = (x + step, left - 1.0);
+    }
+    sound & y[0].value().finite()
 }

@@ -1,5 +1,6 @@
 //! Minimum-time transfers of asteroids to the ring, by the indirect method.
 
+pub mod atlas;
 pub mod continuation;
 pub mod dynamics;
 pub mod flow;

@@ -2,7 +2,7 @@
 
 use super::dynamics::{ByTime, Dynamics, Law, SIZE, TIME, direction};
 use super::integrator::{Accuracy, integrate};
-use super::shooting::{Precision, Shot};
+use super::shooting::{EXACT_ACCURACY, Shot};
 use super::{Destination, Transfer, time_unit};
 use crate::math::Vec3;
 use crate::orbit::State;
@@ -59,7 +59,7 @@ pub fn sample(
         } else {
             transfer.departure + transfer.days() * step as f64 / steps as f64
         };
-        if !integrate(&system, &mut y, [0.0, (epoch - before) / time_unit()], Precision::EXACT.accuracy) {
+        if !integrate(&system, &mut y, [0.0, (epoch - before) / time_unit()], EXACT_ACCURACY) {
             return Err(Error::NotConverged(format!("the transfer cannot be integrated past MJD {before}")));
         }
         let state = state_on(&[y[0] * AU, y[1], y[2], y[3], y[4]], y[TIME], MU_SUN);

@@ -1,7 +1,7 @@
 //! Newton's method on the shooting functions, for many transfers at once.
 
 use super::dynamics::{COSTATES, Dynamics, Law, PHASE_COSTATE, SIZE, SPENT, TIME};
-use super::flow::{Arc, DIRECTIONS, fly};
+use super::flow::{Arc, DIRECTIONS, Stepping, fly};
 use super::integrator::Accuracy;
 use crate::math::linear;
 use crate::orbit::elements::{Shape, mean_longitude};
@@ -44,19 +44,27 @@ pub struct Shot {
 
 #[derive(Clone, Copy, Debug)]
 pub struct Precision {
-    pub accuracy: Accuracy,
+    pub stepping: Stepping,
     /// Newton stops after a step this small; what remains is about its square.
     pub last_step: f64,
     pub max_arcs: usize,
 }
 
+/// That of the arcs in a solution.
+pub const EXACT_ACCURACY: Accuracy = Accuracy { tolerance: 1e-13, max_steps: 4000 };
+
 impl Precision {
+    /// Flight times to a few tenths of a day.
+    pub const SKETCH: Self = Self { stepping: Stepping::Even(0.42), last_step: 3e-2, max_arcs: 20 };
     /// Flight times to a few hundredths of a day.
-    pub const SURVEY: Self =
-        Self { accuracy: Accuracy { tolerance: 3e-6, max_steps: 150 }, last_step: 1e-2, max_arcs: 30 };
+    pub const SURVEY: Self = Self {
+        stepping: Stepping::Adaptive(Accuracy { tolerance: 3e-6, max_steps: 150 }),
+        last_step: 1e-2,
+        max_arcs: 30,
+    };
     /// Arrival to metres.
     pub const EXACT: Self =
-        Self { accuracy: Accuracy { tolerance: 1e-13, max_steps: 4000 }, last_step: 1e-7, max_arcs: 30 };
+        Self { stepping: Stepping::Adaptive(EXACT_ACCURACY), last_step: 1e-7, max_arcs: 30 };
 
     pub fn with_max_arcs(self, max_arcs: usize) -> Self {
         Self { max_arcs, ..self }
@@ -86,14 +94,6 @@ impl Shot {
         state[..TIME].copy_from_slice(&self.from);
         state[COSTATES..SPENT].copy_from_slice(&self.costates);
         state
-    }
-
-    /// The derivatives of the least time by the longitudes of departure and of arrival.
-    pub fn time_slopes(&self, acceleration: f64) -> [f64; 2] {
-        let (sin, cos) = self.longitudes[0].sin_cos();
-        let dynamics = Dynamics { acceleration, law: Law::MinimumTime };
-        let hamiltonian = dynamics.hamiltonian(sin, cos, &self.initial_state());
-        [-self.costates[5] / hamiltonian, self.phase_costate / hamiltonian]
     }
 
     /// How each of the dual directions moves the costates. In a minimum-time problem the first five
@@ -274,7 +274,7 @@ pub fn shoot(
     for _ in 0..precision.max_arcs {
         arcs.clear();
         arcs.extend(going.iter().map(|iteration| iteration.trial.arc(dynamics)));
-        fly(dynamics, precision.accuracy, &mut arcs);
+        fly(dynamics, precision.stepping, &mut arcs);
         let mut flown = arcs.iter();
         going.retain_mut(|iteration| {
             match flown.next().map(|arc| iteration.advance(arc, dynamics, precision)) {

@@ -1,10 +1,16 @@
 //! The motherships: what a tour costs, and the searches for good ones.
 
 pub mod depth_beam;
+pub mod epoch_beam;
+pub mod fleet;
 pub mod flyby;
+pub mod grid;
 pub mod manoeuvre;
 pub mod neighbours;
+pub mod network;
+pub mod polish;
 pub mod route;
+pub mod sky;
 
 use crate::math::Vec3;
 

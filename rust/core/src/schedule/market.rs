@@ -1,0 +1,256 @@
+//! Every opportunity of the charted asteroids, and the best of them within a window.
+//!
+//! As the departure moves on, the station that an asteroid would meet moves backwards round the
+//! ring. Each time it is a real station, there is an opportunity. The levels of the atlas turn that
+//! opportunity into a curve: later arrivals for later departures and longer flights.
+
+use std::f64::consts::TAU;
+
+use rayon::prelude::*;
+
+use crate::math::spline::hermite;
+use crate::orbit::elements::mean_longitude;
+use crate::orbit::ephemeris::Body;
+use crate::thrust::atlas::{Entry, Layout};
+use crate::thrust::{Destination, Transfer};
+
+/// Straight pieces between two points of a chart, along which crossings are sought.
+const PIECES: usize = 4;
+
+/// A transfer on a curve. Epochs are days from the start of the mission.
+#[derive(Clone, Copy, Debug)]
+pub struct Choice {
+    pub departure: f32,
+    pub arrival: f32,
+    /// Between the atlas's levels.
+    level: f32,
+}
+
+impl Choice {
+    fn toward(self, other: Self, share: f32) -> Self {
+        let mix = |a: f32, b: f32| a + share * (b - a);
+        Self {
+            departure: mix(self.departure, other.departure),
+            arrival: mix(self.arrival, other.arrival),
+            level: mix(self.level, other.level),
+        }
+    }
+
+    pub fn days(&self) -> f32 {
+        self.arrival - self.departure
+    }
+}
+
+#[derive(Clone)]
+struct Curve {
+    arrivals: [f32; 2],
+    choices: std::ops::Range<u32>,
+}
+
+/// One asteroid's opportunities.
+#[derive(Default)]
+struct Offers {
+    choices: Vec<Choice>,
+    /// By station.
+    curves: Vec<Curve>,
+    station_starts: Vec<u32>,
+}
+
+pub struct Market {
+    pub destination: Destination,
+    /// Indices into the catalogue. Everything here numbers asteroids by their place in this list.
+    pub members: Vec<u32>,
+    masses: Vec<f64>,
+    layout: Layout,
+    entries: Vec<Entry>,
+    offers: Vec<Offers>,
+}
+
+/// Component `part` of one level's periodic samples, at `place` points from the first.
+fn periodic(samples: &[Entry], part: usize, place: f64) -> f64 {
+    let (count, first) = (samples.len() as i64, place.floor() as i64);
+    let at = |k: i64| f64::from(samples[(first + k).rem_euclid(count) as usize][part]);
+    let slope = |k: i64| (8.0 * (at(k + 1) - at(k - 1)) - at(k + 2) + at(k - 2)) / 12.0;
+    hermite([at(0), at(1)], [slope(0), slope(1)], place - first as f64)
+}
+
+fn offers(destination: &Destination, body: &Body, layout: &Layout, chart: &[Entry]) -> Offers {
+    let (rules, nodes, period) = (&destination.rules, layout.points * PIECES, body.period_days());
+    let (horizon, stations) = (rules.end - rules.start, rules.stations as i64);
+    let longitude = |node: usize| TAU * node as f64 / nodes as f64;
+    let since_start = |node| {
+        (mean_longitude(&body.shape, longitude(node)) - body.mean_longitude(rules.start))
+            / body.ellipse.mean_motion
+    };
+    let departures: Vec<f64> = (0..=nodes).map(since_start).collect();
+    let turns = (-departures[nodes] / period).floor() as i64..=((horizon - departures[0]) / period) as i64;
+    let stations_a_turn = (TAU - destination.rate * period) / destination.spacing();
+
+    // Each crossing: the station, not wrapped, then the choice.
+    let mut crossings: Vec<(i64, Choice)> = Vec::new();
+    for (level, samples) in chart.chunks(layout.points).enumerate() {
+        let node = |node: usize| {
+            let place = node as f64 / PIECES as f64;
+            let (days, sweep) = (periodic(samples, 0, place), periodic(samples, 1, place));
+            (days, destination.station_at(longitude(node) + sweep, rules.start + departures[node] + days))
+        };
+        let path: Vec<(f64, f64)> = (0..=nodes).map(node).collect();
+        for (turn, (ends, epochs)) in turns.clone().flat_map(|turn| {
+            path.windows(2).zip(departures.windows(2)).map(move |piece| (turn as f64, piece))
+        }) {
+            let (from, to) = (ends[0].1 + turn * stations_a_turn, ends[1].1 + turn * stations_a_turn);
+            let earliest = epochs[0] + turn * period;
+            if !(from + to).is_finite()
+                || earliest < -period / 4.0
+                || earliest + ends[0].0 > horizon + period / 4.0
+            {
+                continue;
+            }
+            for station in from.min(to).ceil() as i64..from.max(to).ceil() as i64 {
+                let share = (station as f64 - from) / (to - from);
+                let departure = earliest + share * (epochs[1] - epochs[0]);
+                let arrival = departure + ends[0].0 + share * (ends[1].0 - ends[0].0);
+                crossings.push((
+                    station,
+                    Choice { departure: departure as f32, arrival: arrival as f32, level: level as f32 },
+                ));
+            }
+        }
+    }
+    crossings.sort_by_key(|&(station, _)| (station.rem_euclid(stations), station));
+    let mut offers = Offers { station_starts: vec![0; rules.stations + 1], ..Offers::default() };
+    for family in crossings.chunk_by(|a, b| a.0 == b.0) {
+        // Where the phase turns back, a level crosses more than once, and no curve joins the crossings.
+        let folded = family.windows(2).any(|pair| pair[0].1.level == pair[1].1.level);
+        for curve in family.chunk_by(|a, b| !folded && b.1.level == a.1.level + 1.0) {
+            let first = offers.choices.len() as u32;
+            offers.choices.extend(curve.iter().map(|crossing| crossing.1));
+            let arrivals = curve.iter().fold([f32::MAX, f32::MIN], |[low, high], (_, choice)| {
+                [low.min(choice.arrival), high.max(choice.arrival)]
+            });
+            offers.curves.push(Curve { arrivals, choices: first..offers.choices.len() as u32 });
+            offers.station_starts[family[0].0.rem_euclid(stations) as usize + 1..]
+                .fill(offers.curves.len() as u32);
+        }
+    }
+    offers
+}
+
+/// The part of [0, 1] in which a quantity that runs from `start` to `end` is at least `floor`.
+fn narrow(span: &mut [f32; 2], start: f32, end: f32, floor: f32) {
+    match (start >= floor, end >= floor) {
+        (true, true) => {}
+        (false, false) => span[1] = -1.0,
+        (false, true) => span[0] = span[0].max((floor - start) / (end - start)),
+        (true, false) => span[1] = span[1].min((floor - start) / (end - start)),
+    }
+}
+
+impl Market {
+    pub fn new(
+        destination: Destination,
+        bodies: &[Body],
+        members: Vec<u32>,
+        masses: Vec<f64>,
+        layout: Layout,
+        entries: Vec<Entry>,
+    ) -> Self {
+        let charts = members.par_iter().zip(entries.par_chunks(layout.entries()));
+        let offers = charts
+            .map(|(&member, chart)| offers(&destination, &bodies[member as usize], &layout, chart))
+            .collect();
+        Self { destination, members, masses, layout, entries, offers }
+    }
+
+    /// The mass that arrives, in kg.
+    pub fn mass(&self, member: u32, choice: &Choice) -> f64 {
+        self.masses[member as usize] * self.destination.rules.mass_fraction(f64::from(choice.days())).max(0.0)
+    }
+
+    /// Calls `visit` with the ends of each straight piece that leaves after `earliest` and arrives in `window`.
+    #[inline]
+    fn pieces(
+        &self,
+        member: u32,
+        station: usize,
+        earliest: f32,
+        [open, close]: [f32; 2],
+        mut visit: impl FnMut(Choice, Choice),
+    ) {
+        let offers = &self.offers[member as usize];
+        for curve in &offers.curves
+            [offers.station_starts[station] as usize..offers.station_starts[station + 1] as usize]
+        {
+            if curve.arrivals[1] < open || curve.arrivals[0] > close {
+                continue;
+            }
+            let choices = &offers.choices[curve.choices.start as usize..curve.choices.end as usize];
+            for first in 0..choices.len().max(2) - 1 {
+                let (a, b, mut span) =
+                    (choices[first], choices[(first + 1).min(choices.len() - 1)], [0.0, 1.0]);
+                narrow(&mut span, a.departure, b.departure, earliest);
+                narrow(&mut span, a.arrival, b.arrival, open);
+                narrow(&mut span, -a.arrival, -b.arrival, -close);
+                if span[0] <= span[1] {
+                    visit(a.toward(b, span[0]), a.toward(b, span[1]));
+                }
+            }
+        }
+    }
+
+    /// The quickest transfer to `station` that leaves after `earliest` and arrives in `window`.
+    pub fn best(&self, member: u32, station: usize, earliest: f32, window: [f32; 2]) -> Option<Choice> {
+        let mut best: Option<Choice> = None;
+        self.pieces(member, station, earliest, window, |a, b| {
+            let quicker = if a.days() <= b.days() { a } else { b };
+            best = Some(best.filter(|best| best.days() <= quicker.days()).unwrap_or(quicker));
+        });
+        best
+    }
+
+    /// Calls `visit` with transfers to `station` in `window`, their departures at most `spacing` days apart.
+    pub fn sample(
+        &self,
+        member: u32,
+        station: usize,
+        window: [f32; 2],
+        spacing: f32,
+        mut visit: impl FnMut(Choice),
+    ) {
+        self.pieces(member, station, 0.0, window, |a, b| {
+            let parts =
+                if b.days() > a.days() { ((b.departure - a.departure) / spacing) as u32 + 1 } else { 1 };
+            (0..=parts).for_each(|part| visit(a.toward(b, part as f32 / parts as f32)));
+        });
+    }
+
+    /// The choice as a guess for the exact rendezvous.
+    pub fn guess(&self, bodies: &[Body], member: u32, station: usize, choice: &Choice) -> Transfer {
+        let (asteroid, start, Layout { points, levels }) =
+            (self.members[member as usize], self.destination.rules.start, &self.layout);
+        let departure = start + f64::from(choice.departure);
+        let place = bodies[asteroid as usize].true_longitude(departure) / TAU * *points as f64;
+        let chart = &self.entries[member as usize * self.layout.entries()..];
+        let (lower, share) = (choice.level as usize, f64::from(choice.level.fract()));
+        let part = |part: usize| {
+            let [low, high] = [lower, (lower + 1).min(levels.len() - 1)]
+                .map(|level| periodic(&chart[level * points..][..*points], part, place));
+            if high.is_nan() {
+                low
+            } else if low.is_nan() {
+                high
+            } else {
+                low + share * (high - low)
+            }
+        };
+        let arrival = start + f64::from(choice.arrival);
+        Transfer {
+            asteroid,
+            station: station as u32,
+            departure,
+            arrival,
+            sweep: part(1),
+            costates: std::array::from_fn(|i| part(2 + i)),
+        }
+    }
+}

@@ -1,0 +1,131 @@
+//! The schedule: the order of the stations and the window in which each is built, found by annealing.
+
+use super::market::Market;
+use super::prices::Masses;
+use crate::rules::Rules;
+use crate::{Result, Watch};
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Schedule {
+    /// Stations (from zero) in the order of building.
+    pub order: Vec<usize>,
+    /// The middle of each gap between two stations, as MJD.
+    pub boundaries: Vec<f64>,
+    /// In the order of building; they sum to one.
+    pub prices: Vec<f64>,
+}
+
+impl Schedule {
+    /// The earliest and latest arrival at the station built in this place, in days from the start.
+    pub fn window(&self, rules: &Rules, place: usize) -> [f32; 2] {
+        let open = if place == 0 { rules.start } else { self.boundaries[place - 1] + 0.5 * rules.gap_days };
+        let close = self.boundaries.get(place).map_or(rules.end, |boundary| boundary - 0.5 * rules.gap_days);
+        [(open - rules.start) as f32, (close - rules.start) as f32]
+    }
+}
+
+/// A member of the market, and the epoch of its flyby.
+pub type Visit = (u32, f64);
+
+/// How a schedule is annealed.
+#[derive(Clone, Copy, Debug)]
+pub struct Annealing {
+    pub moves: usize,
+    /// At first, as a share of the lightest station. It falls to a thirtieth of that.
+    pub temperature: f64,
+    /// Whether the order of the stations may change.
+    pub reorder: bool,
+    pub seed: u64,
+}
+
+impl Market {
+    pub fn earliest_departure(&self, flyby: f64) -> f32 {
+        (flyby + self.destination.rules.wait_days - self.destination.rules.start) as f32
+    }
+
+    fn fill(&self, masses: &mut Masses, visits: &[Visit], schedule: &Schedule, place: usize) {
+        let window = schedule.window(&self.destination.rules, place);
+        for (row, &(member, flyby)) in visits.iter().enumerate() {
+            let earliest = self.earliest_departure(flyby);
+            let choice = (earliest < window[1])
+                .then(|| self.best(member, schedule.order[place], earliest, window))
+                .flatten();
+            masses.values[row * masses.stations + place] =
+                choice.map_or(0.0, |choice| self.mass(member, &choice));
+        }
+    }
+
+    /// Each visit's best mass for each station, in the order of building.
+    pub fn masses(&self, visits: &[Visit], schedule: &Schedule) -> Masses {
+        let stations = schedule.order.len();
+        let mut masses = Masses { stations, values: vec![0.0; visits.len() * stations] };
+        (0..stations).for_each(|place| self.fill(&mut masses, visits, schedule, place));
+        masses
+    }
+
+    /// The best schedule found from `start`, with its prices, and its lightest station in kg before
+    /// rounding. If stations stay out of reach, that figure is minus their number.
+    pub fn anneal(
+        &self,
+        visits: &[Visit],
+        start: &Schedule,
+        annealing: Annealing,
+        watch: &Watch,
+    ) -> Result<(Schedule, f64)> {
+        let (rules, stations) = (&self.destination.rules, start.order.len());
+        let mut random = fastrand::Rng::with_seed(annealing.seed);
+        let value_of = |masses: &Masses, prices: &mut Vec<f64>, floor: f64| match masses.unreachable() {
+            0 => masses.settle(prices, floor),
+            empty => Some(-(empty as f64)).filter(|&value| value >= floor),
+        };
+        let (mut current, mut masses) = (start.clone(), self.masses(visits, start));
+        let mut value = value_of(&masses, &mut current.prices, f64::MIN).unwrap_or(0.0);
+        let (mut best, mut trial_masses) = ((current.clone(), value), masses.clone());
+        for done in 0..annealing.moves * usize::from(stations > 1) {
+            watch.check()?;
+            let mut trial = current.clone();
+            perturb(&mut trial, annealing.reorder, (rules.end - rules.start) / stations as f64, &mut random);
+            if (0..stations).any(|place| matches!(trial.window(rules, place), [open, close] if open > close))
+            {
+                continue;
+            }
+            trial_masses.values.copy_from_slice(&masses.values);
+            for place in (0..stations).filter(|&place| {
+                trial.order[place] != current.order[place]
+                    || trial.window(rules, place) != current.window(rules, place)
+            }) {
+                self.fill(&mut trial_masses, visits, &trial, place);
+            }
+            let temperature = annealing.temperature * 30_f64.powf(-(done as f64) / annealing.moves as f64);
+            let floor = value + value.max(0.0) * temperature * random.f64().max(1e-300).ln();
+            if let Some(found) = value_of(&trial_masses, &mut trial.prices, floor) {
+                (current, value) = (trial, found);
+                std::mem::swap(&mut masses, &mut trial_masses);
+                if value > best.1 {
+                    best = (current.clone(), value);
+                }
+            }
+        }
+        Ok(best)
+    }
+}
+
+/// One move of the annealing; `span` is the mission's days for each station.
+fn perturb(schedule: &mut Schedule, reorder: bool, span: f64, random: &mut fastrand::Rng) {
+    let stations = schedule.order.len();
+    let (first, second) = (random.usize(..stations), random.usize(1..stations));
+    if reorder && random.bool() {
+        // Neighbouring stations have much the same opportunities, so their swap is a small move.
+        let partner = if random.bool() {
+            (schedule.order[first] + 1) % stations
+        } else {
+            (schedule.order[first] + second) % stations
+        };
+        let place = schedule.order.iter().position(|&station| station == partner).unwrap_or(first);
+        return schedule.order.swap(first, place);
+    }
+    let shift = span * 0.2 * 100_f64.powf(-random.f64()) * if random.bool() { 1.0 } else { -1.0 };
+    let first = first.min(stations - 2);
+    let last = if random.u8(..3) == 0 { (first + second).min(stations - 2) } else { first };
+    schedule.boundaries[first..=last].iter_mut().for_each(|boundary| *boundary += shift);
+}

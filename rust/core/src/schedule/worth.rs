@@ -1,0 +1,75 @@
+//! What an asteroid is worth to a schedule, by the epoch of its flyby.
+
+use rayon::prelude::*;
+
+use super::market::Market;
+use super::windows::Schedule;
+
+/// A curve's slope is followed in steps of at most this many days.
+const STAIR_DAYS: f32 = 6.0;
+
+/// For each member of a market, its best priced mass over the opportunities left after a flyby,
+/// in the km/s of Δv that it would pay for.
+pub struct Worth {
+    start: f64,
+    /// Each stair is the last flyby (days from the start) that is worth this much. Worth falls.
+    stairs: Vec<Vec<(f32, f32)>>,
+}
+
+impl Worth {
+    /// `kg_per_km_s` is the total mass that makes up for 1 km/s of one ship's Δv.
+    pub fn new(market: &Market, schedule: &Schedule, kg_per_km_s: f64) -> Self {
+        let rules = &market.destination.rules;
+        let stairs = |member: usize| {
+            let mut stairs = Vec::new();
+            for (place, &station) in schedule.order.iter().enumerate() {
+                let rate = schedule.prices[place] * rules.stations as f64 / kg_per_km_s;
+                market.sample(member as u32, station, schedule.window(rules, place), STAIR_DAYS, |choice| {
+                    stairs.push((
+                        choice.departure - rules.wait_days as f32,
+                        (rate * market.mass(member as u32, &choice)) as f32,
+                    ));
+                });
+            }
+            stairs.sort_unstable_by(|a, b| b.0.total_cmp(&a.0).then(b.1.total_cmp(&a.1)));
+            let mut highest = 0.0;
+            stairs.retain(|&(_, worth)| {
+                worth > highest && {
+                    highest = worth;
+                    true
+                }
+            });
+            stairs.reverse();
+            stairs.shrink_to_fit();
+            stairs
+        };
+        Self { start: rules.start, stairs: (0..market.members.len()).into_par_iter().map(stairs).collect() }
+    }
+
+    /// The worth of a flyby at `mjd`, and the last epoch that keeps it.
+    pub fn stair(&self, member: u32, mjd: f64) -> Option<(f64, f64)> {
+        let stairs = &self.stairs[member as usize];
+        let stair = stairs.get(stairs.partition_point(|stair| self.start + f64::from(stair.0) < mjd))?;
+        Some((f64::from(stair.1), self.start + f64::from(stair.0)))
+    }
+
+    pub fn at(&self, member: u32, mjd: f64) -> f64 {
+        self.stair(member, mjd).map_or(0.0, |stair| stair.0)
+    }
+
+    /// Each member's worth at each of `count` epochs, `step` days apart from the start.
+    pub fn tabulate(&self, step: f64, count: usize) -> Vec<Vec<f32>> {
+        let mut places = vec![0; self.stairs.len()];
+        let row = |epoch: usize| {
+            let days = (step * epoch as f64) as f32;
+            let worth = |(stairs, place): (&Vec<(f32, f32)>, &mut usize)| {
+                while stairs.get(*place).is_some_and(|stair| stair.0 < days) {
+                    *place += 1;
+                }
+                stairs.get(*place).map_or(0.0, |stair| stair.1)
+            };
+            self.stairs.iter().zip(&mut places).map(worth).collect()
+        };
+        (0..count).map(row).collect()
+    }
+}

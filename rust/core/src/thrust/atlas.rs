@@ -1,0 +1,107 @@
+//! The atlas: each asteroid's transfers to one ring, round its orbit and at several delays.
+//!
+//! Flight time and sweep depend on the departure point alone, not on the epoch or the station. So
+//! one chart an asteroid holds every opportunity of the mission.
+
+use std::f64::consts::TAU;
+
+use rayon::prelude::*;
+
+use super::continuation::{ahead, follow, later, longer};
+use super::minimum::extremals;
+use super::shooting::{Precision, Shot};
+use super::{Destination, GROUP, time_unit};
+use crate::orbit::ephemeris::Body;
+use crate::{Result, Watch};
+
+/// Flight time (days), sweep (radians) and costates. NaN where no transfer was found.
+pub type Entry = [f32; 8];
+
+/// Where an asteroid's transfers are sampled. A chart holds `points` entries for each level.
+#[derive(Clone, Debug)]
+pub struct Layout {
+    /// Departures, evenly spaced in true longitude from zero.
+    pub points: usize,
+    /// Rising, in radians, and holding zero, which is the phase-free transfer. A positive level
+    /// lengthens its sweep, to arrive later. A negative one meets a station that much behind.
+    pub levels: Vec<f64>,
+}
+
+impl Layout {
+    pub fn entries(&self) -> usize {
+        self.points * self.levels.len()
+    }
+
+    pub fn longitude(&self, point: usize) -> f64 {
+        TAU * point as f64 / self.points as f64
+    }
+}
+
+/// `aim`, with its costates moved as `from` moves to `to`.
+fn predicted((origin, mut aim): (Shot, Shot), from: Option<Shot>, to: Option<Shot>) -> (Shot, Shot) {
+    if let (Some(from), Some(to)) = (from, to) {
+        (0..6).for_each(|i| aim.costates[i] += to.costates[i] - from.costates[i]);
+    }
+    (origin, aim)
+}
+
+fn chart_group(destination: &Destination, bodies: &[&Body], layout: &Layout, out: &mut [Entry]) {
+    let (thrust, count, levels) = (destination.acceleration, bodies.len(), &layout.levels);
+    let free = levels.iter().position(|&level| level == 0.0).unwrap_or(0);
+    // By level, then by asteroid: the transfers at the last point.
+    let mut last: Vec<Vec<Option<Shot>>> = vec![vec![None; count]; levels.len()];
+    for point in 0..layout.points {
+        let (start, mut here) = (layout.longitude(point), last.clone());
+        let onward = |i: usize| last[free][i].map(|shot| later(&shot, start));
+        here[free] = follow(thrust, Precision::SKETCH, (0..count).map(onward));
+        let lost: Vec<usize> = (0..count).filter(|&i| here[free][i].is_none()).collect();
+        let fresh =
+            extremals(destination, &lost.iter().map(|&i| (bodies[i].shape, start)).collect::<Vec<_>>());
+        lost.iter().zip(fresh).for_each(|(&i, shot)| here[free][i] = shot);
+
+        for level in (0..free).rev().chain(free + 1..levels.len()) {
+            let inner = if level < free { level + 1 } else { level - 1 };
+            let step = if level < free { ahead } else { longer };
+            let outward = |i: usize| {
+                here[inner][i].map(|shot| {
+                    predicted(step(&shot, levels[level] - levels[inner]), last[inner][i], last[level][i])
+                })
+            };
+            here[level] = follow(thrust, Precision::SKETCH, (0..count).map(outward));
+        }
+        for (i, chart) in out.chunks_mut(layout.entries()).enumerate() {
+            for (level, shots) in here.iter().enumerate() {
+                chart[level * layout.points + point] = shots[i].map_or([f32::NAN; 8], |shot| {
+                    let [a, b, c, d, e, f] = shot.costates;
+                    [shot.time * time_unit(), shot.sweep(), a, b, c, d, e, f].map(|value| value as f32)
+                });
+            }
+        }
+        last = here;
+    }
+}
+
+/// The charts of `members`, one after another.
+pub fn chart(
+    destination: &Destination,
+    bodies: &[Body],
+    members: &[u32],
+    layout: &Layout,
+    watch: &Watch,
+) -> Result<Vec<Entry>> {
+    let mut entries = vec![[0.0; 8]; members.len() * layout.entries()];
+    // Large groups keep the lanes full while the slowest solves finish.
+    let group = members.len().div_ceil(2 * rayon::current_num_threads()).clamp(GROUP, 6 * GROUP);
+    let groups = members.par_chunks(group).zip(entries.par_chunks_mut(group * layout.entries()));
+    groups.with_max_len(1).try_for_each(|(members, out)| {
+        watch.check()?;
+        chart_group(
+            destination,
+            &members.iter().map(|&member| &bodies[member as usize]).collect::<Vec<_>>(),
+            layout,
+            out,
+        );
+        watch.advance(members.len())
+    })?;
+    Ok(entries)
+}

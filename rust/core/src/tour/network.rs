@@ -1,0 +1,182 @@
+//! The pool of tours, kept as a network of legs, so that tours splice wherever they cross.
+
+use std::hint::select_unpredictable;
+
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+use super::flyby::Costs;
+use super::grid::{EARTH, FlownLeg, Leg};
+use super::neighbours::double;
+use crate::rules::Rules;
+
+pub const NO_LEG: u32 = u32::MAX;
+/// The gain of a leg that no route reaches.
+pub const UNREACHED: f32 = -1e30;
+
+#[derive(Clone, Copy)]
+pub struct Link {
+    /// The legs that end where this one starts.
+    pub first_before: u32,
+    pub count_before: u32,
+    /// Where the flyby costs from those legs start.
+    pub first_cost: u32,
+    pub member: u32,
+}
+
+pub struct Network {
+    /// Sorted.
+    pub legs: Vec<FlownLeg>,
+    pub links: Vec<Link>,
+    pub costs: Vec<f32>,
+    /// The Δv for starting a route with each leg (infinite but for launches), and for ending it there.
+    pub opening: Vec<f32>,
+    pub closing: Vec<f32>,
+}
+
+impl Network {
+    /// From legs in order, each once.
+    pub fn new(rules: &Rules, legs: Vec<FlownLeg>) -> Self {
+        let ends: Vec<u32> = legs.iter().map(|flown| flown.leg.to().0).collect();
+        let epoch_starts: Vec<usize> = (0..legs.last().map_or(0, |last| last.leg.to().epoch() + 2))
+            .map(|epoch| legs.partition_point(|flown| flown.leg.to().epoch() < epoch))
+            .collect();
+        let link = |flown: &FlownLeg| {
+            let from = flown.leg.from();
+            let (low, high) = (epoch_starts[from.epoch()], epoch_starts[from.epoch() + 1]);
+            let first = low + ends[low..high].partition_point(|&end| end < from.0);
+            let count = ends[first..high].iter().take_while(|&&end| end == from.0).count();
+            Link {
+                first_before: first as u32,
+                count_before: count as u32,
+                first_cost: 0,
+                member: flown.leg.to().member(),
+            }
+        };
+        let (mut links, mut total): (Vec<Link>, _) = (legs.par_iter().map(link).collect(), 0);
+        for link in &mut links {
+            (link.first_cost, total) = (total, total + link.count_before);
+        }
+        let costs = links.par_chunks(512).zip(legs.par_chunks(512)).map_init(
+            Costs::default,
+            |batch, (links, own)| {
+                let turns = || {
+                    links.iter().zip(own).flat_map(|(link, flown)| {
+                        legs[link.first_before as usize..][..link.count_before as usize]
+                            .iter()
+                            .map(move |before| (before, flown))
+                    })
+                };
+                turns()
+                    .for_each(|(before, flown)| batch.push(double(before.arrival), double(flown.departure)));
+                // Going straight back is the commonest way to visit an asteroid twice.
+                let cost = |((before, flown), &cost): ((&FlownLeg, &FlownLeg), &f64)| {
+                    if before.leg.from().member() == flown.leg.to().member() {
+                        -UNREACHED
+                    } else {
+                        cost as f32
+                    }
+                };
+                turns().zip(batch.take(rules.flyby_speed)).map(cost).collect::<Vec<_>>()
+            },
+        );
+        let beyond = |velocity, limit: f64| (double(velocity).norm() - limit).max(0.0) as f32;
+        let opening = |flown: &FlownLeg| {
+            if flown.leg.from().member() == EARTH {
+                beyond(flown.departure, rules.launch_speed)
+            } else {
+                -UNREACHED
+            }
+        };
+        Self {
+            costs: costs.collect::<Vec<_>>().concat(),
+            opening: legs.iter().map(opening).collect(),
+            closing: legs.iter().map(|flown| beyond(flown.arrival, rules.flyby_speed)).collect(),
+            links,
+            legs,
+        }
+    }
+
+    pub fn find(&self, leg: Leg) -> Option<u32> {
+        self.legs.binary_search_by_key(&leg, |flown| flown.leg).ok().map(|index| index as u32)
+    }
+
+    /// The legs before `link`, and the cost of the flyby from each.
+    #[inline(always)]
+    pub fn before(&self, link: &Link) -> (std::ops::Range<usize>, &[f32]) {
+        let (first, count) = (link.first_before as usize, link.count_before as usize);
+        (first..first + count, &self.costs[link.first_cost as usize..][..count])
+    }
+
+    /// The worth less the Δv of a route.
+    pub fn gain(&self, route: &[u32], worth: &[f32]) -> f64 {
+        let (Some(&first), Some(&last)) = (route.first(), route.last()) else { return 0.0 };
+        let flyby = |pair: &[u32]| {
+            let link = &self.links[pair[1] as usize];
+            f64::from(self.before(link).1[(pair[0] - link.first_before) as usize])
+        };
+        route.iter().map(|&leg| f64::from(worth[leg as usize])).sum::<f64>()
+            - route.windows(2).map(flyby).sum::<f64>()
+            - f64::from(self.opening[first as usize] + self.closing[last as usize])
+    }
+
+    /// For each leg, the gain of the best route through it, and that route's legs before and after.
+    /// Routes may repeat asteroids here.
+    fn through(&self, worth: &[f32], tolls: &[f32]) -> (Vec<f32>, [Vec<u32>; 2]) {
+        let net = |leg: usize| worth[leg] - tolls[self.links[leg].member as usize];
+        let (mut forward, mut parents, mut children) =
+            (vec![0.0; self.legs.len()], vec![NO_LEG; self.legs.len()], vec![NO_LEG; self.legs.len()]);
+        for (leg, link) in self.links.iter().enumerate() {
+            let ((before, costs), mut best) = (self.before(link), (-self.opening[leg], NO_LEG));
+            for (other, cost) in before.zip(costs) {
+                best = select_unpredictable(
+                    forward[other] - cost > best.0,
+                    (forward[other] - cost, other as u32),
+                    best,
+                );
+            }
+            (forward[leg], parents[leg]) = (best.0 + net(leg), best.1);
+        }
+        let mut backward: Vec<f32> = self.closing.iter().map(|cost| -cost).collect();
+        for (leg, link) in self.links.iter().enumerate().rev() {
+            let ((before, costs), onward) = (self.before(link), backward[leg] + net(leg));
+            for (other, cost) in before.zip(costs) {
+                (backward[other], children[other]) = select_unpredictable(
+                    onward - cost > backward[other],
+                    (onward - cost, leg as u32),
+                    (backward[other], children[other]),
+                );
+            }
+            forward[leg] += backward[leg];
+        }
+        (forward, [parents, children])
+    }
+
+    /// The legs of the best route through each of the `count` best pairs of asteroids. Counting
+    /// pairs keeps one route's many timings from crowding out the other routes.
+    pub fn best_legs(&self, worth: &[f32], tolls: &[f32], count: usize) -> Vec<Leg> {
+        let (through, neighbours) = self.through(worth, tolls);
+        let mut pairs: FxHashMap<(u32, u32), u32> = FxHashMap::default();
+        for (leg, flown) in self.legs.iter().enumerate().filter(|&(leg, _)| through[leg] > 0.5 * UNREACHED) {
+            let best =
+                pairs.entry((flown.leg.from().member(), flown.leg.to().member())).or_insert(leg as u32);
+            *best = select_unpredictable(through[leg] > through[*best as usize], leg as u32, *best);
+        }
+        let mut chosen: Vec<u32> = pairs.into_values().collect();
+        if count < chosen.len() {
+            chosen.select_nth_unstable_by(count, |&a, &b| {
+                through[b as usize].total_cmp(&through[a as usize]).then(a.cmp(&b))
+            });
+            chosen.truncate(count);
+        }
+        let mut marks = vec![0_u8; self.legs.len()];
+        for (side, next) in neighbours.iter().enumerate() {
+            for mut leg in chosen.iter().map(|&leg| leg as usize) {
+                while let Some(mark) = marks.get_mut(leg).filter(|mark| **mark >> side & 1 == 0) {
+                    (*mark, leg) = (*mark | 1 << side, next[leg] as usize);
+                }
+            }
+        }
+        self.legs.iter().zip(marks).filter(|&(_, mark)| mark != 0).map(|(flown, _)| flown.leg).collect()
+    }
+}

@@ -121,6 +121,14 @@ class Market:
     def anneal(
         self, flybys: _Flybys, starts: Sequence[tuple[_Schedule, int]], annealing: tuple[int, float, bool]
     ) -> list[tuple[_Schedule, float]]: ...
+    def balance(
+        self,
+        flybys: _Flybys,
+        start: tuple[_Schedule, list[int | None]],
+        factors: _Floats,
+        annealing: tuple[int, float, bool],
+        seeds: Sequence[int],
+    ) -> list[tuple[float, _Schedule, list[int | None]]]: ...
     def guesses(self, flybys: _Flybys, schedule: _Schedule) -> list[_Transfer]: ...
 
 @final
@@ -128,10 +136,6 @@ class Worth:
     def __new__(cls, market: Market, schedule: _Schedule, kg_per_km_s: float) -> Self: ...
     def gains(self, tours: _Tours) -> list[float]: ...
     def polish(self, tours: _Tours, step: float, deep_space: bool, watch: Watch | None) -> _NewTours: ...
-
-def balance_stations(
-    masses: _Floats, prices: Sequence[float], start: Sequence[int | None], moves: int, seeds: Sequence[int]
-) -> list[list[int | None]]: ...
 
 @final
 class Grid:

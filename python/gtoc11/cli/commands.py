@@ -83,7 +83,7 @@ def solve(
         str | None,
         Option(
             metavar="STAGE",
-            help="Stop after ring, atlas or tours; with the paper's method, after tours, epochs, ring or schedule.",
+            help="Stop after ring, atlas or tours (paper: tours, epochs, ring, schedule).",
         ),
     ] = None,
     seed: Seed = 0,

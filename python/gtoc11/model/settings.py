@@ -82,7 +82,7 @@ class PricedSettings(Checked):
 
 
 PRICED_EFFORTS: dict[Effort, PricedSettings] = {
-    "quick": PricedSettings(candidates=5000, atlas_points=8, beam_width=150, rounds=6, annealing_moves=1500),
+    "quick": PricedSettings(candidates=4000, atlas_points=8, beam_width=120, rounds=4, annealing_moves=1500),
     "standard": PricedSettings(),
     "deep": PricedSettings(
         candidates=26_000,

@@ -5,11 +5,16 @@ from scipy import optimize, sparse
 
 from gtoc11 import _core
 from gtoc11.model.checked import Floats
-from gtoc11.stages.scheduling import seeds
+from gtoc11.model.mission import Mission
+from gtoc11.model.plan import Schedule, Transfer, flybys
+from gtoc11.stages import refine
+from gtoc11.stages.scheduling import Scheduled, seeds
 
 #: HiGHS rounds only the asteroids whose best stations are closest in priced mass, this many a station.
-_DOUBTFUL_A_STATION = 3
-_NODE_LIMIT = 200
+_DOUBTFUL_A_STATION = 2
+_NODE_LIMIT = 50
+#: Unless asteroids are few, exact transfers are solved only where one has this share of its best priced mass.
+_SHORTLIST = 0.65
 
 
 def _program(masses: Floats, fixed: Floats) -> tuple[sparse.csr_array, Floats, Floats]:
@@ -27,10 +32,10 @@ def _program(masses: Floats, fixed: Floats) -> tuple[sparse.csr_array, Floats, F
     return matrix, np.append(fixed, np.ones(len(masses))), np.append(np.zeros(count), -1.0)
 
 
-def assign(masses: Floats, moves: int, random: np.random.Generator) -> list[int | None]:
-    """For each row of delivered masses its station (from 0), or `None` if it reaches none.
+def round_by_highs(masses: Floats) -> list[int | None]:
+    """For each row of delivered masses its column, or `None` if it reaches none.
 
-    The linear program gives prices, the integer program rounds it, and swaps even out what is left.
+    The linear program settles most rows, and an integer program the rest.
     """
     stations, masses = masses.shape[1], masses / masses.max()
     matrix, limits, cost = _program(masses, np.zeros(stations))
@@ -58,12 +63,89 @@ def assign(masses: Floats, moves: int, random: np.random.Generator) -> list[int 
         rows, columns = masses[doubtful].nonzero()
         taken = rounded.x[:-1] > 0.5
         choice[doubtful[rows[taken]]] = columns[taken]
+    return [int(column) if masses[row, column] else None for row, column in enumerate(choice)]
 
-    def lightest(assignment: list[int | None]) -> float:
-        return min(
-            sum(masses[row, at] for row, at in enumerate(assignment) if at == station)
-            for station in range(stations)
+
+class _Exact:
+    """The exact transfers within one schedule. Columns are in the order of building."""
+
+    def __init__(self, mission: Mission, market: _core.Market, found: Scheduled, schedule: Schedule) -> None:
+        rows = {asteroid: row for row, (asteroid, _) in enumerate(flybys(*found.fleet))}
+        places = {station: place for place, station in enumerate(schedule.order)}
+        windows = refine.windows_between(mission, schedule.boundaries)
+
+        def table(transfers: list[Transfer]) -> Floats:
+            masses = np.zeros((len(rows), len(places)))
+            for transfer, mass in zip(transfers, mission.delivered(transfers), strict=True):
+                masses[rows[transfer.asteroid], places[transfer.station]] = mass
+            return masses
+
+        guesses = [Transfer(*guess) for guess in market.guesses(flybys(*found.fleet), schedule)]
+        estimated = table(guesses)
+        priced = estimated * schedule.prices
+        tried = (priced > 0) & (
+            priced >= _SHORTLIST * priced.max(axis=1, keepdims=True) * (len(rows) > 5 * len(places))
         )
+        requests = [
+            (guess, windows[places[guess.station]])
+            for guess in guesses
+            if tried[rows[guess.asteroid], places[guess.station]]
+        ]
+        solved = [
+            transfer
+            for transfer in refine.exact_transfers(mission, found.ring, found.fleet, requests)
+            if transfer
+        ]
+        self.transfers = {
+            (rows[transfer.asteroid], places[transfer.station]): transfer for transfer in solved
+        }
+        self.masses, self.tried = table(solved), tried
+        #: The exact masses over the atlas's; zero where there is no exact transfer.
+        self.factors = np.divide(self.masses, estimated, out=np.zeros_like(estimated), where=tried)
 
-    start = [int(station) if masses[row, station] else None for row, station in enumerate(choice)]
-    return max(_core.balance_stations(masses, prices.tolist(), start, moves, seeds(random, 2)), key=lightest)
+    def chosen(self, places: list[int | None]) -> list[Transfer]:
+        return [
+            self.transfers[row, place]
+            for row, place in enumerate(places)
+            if place is not None and (row, place) in self.transfers
+        ]
+
+
+def assign(
+    mission: Mission,
+    market: _core.Market,
+    found: Scheduled,
+    passes: int,
+    moves: int,
+    random: np.random.Generator,
+) -> list[Transfer]:
+    """An exact transfer for each asteroid that is moved.
+
+    Each pass evens out the stations on the atlas's masses, corrected by the exact ones, while the gaps
+    move. It then solves the transfers exactly within the new gaps, and evens out those.
+    """
+    visits, schedule = flybys(*found.fleet), found.schedule
+    exact = _Exact(mission, market, found, schedule)
+    if not exact.transfers:
+        return []
+
+    def balanced(
+        schedule: Schedule, places: list[int | None], factors: Floats, heat: float, move_gaps: bool
+    ) -> tuple[Schedule, list[int | None]]:
+        annealing = moves if move_gaps else moves // 8, heat, move_gaps
+        _, moved, places = max(
+            market.balance(visits, (schedule, places), factors, annealing, seeds(random, 2)),
+            key=lambda outcome: outcome[0],
+        )
+        return Schedule(*moved), places
+
+    places = round_by_highs(exact.masses)
+    best, factors = exact.chosen(places), np.ones_like(exact.factors)
+    for done in range(passes):
+        # A transfer that has once failed stays barred.
+        factors = np.where(exact.tried & (factors > 0), exact.factors, factors)
+        schedule, places = balanced(schedule, places, factors, 1.0 if done < passes / 2 else 0.6, True)
+        exact = _Exact(mission, market, found, schedule)
+        _, places = balanced(schedule, places, exact.factors, 0.5, False)
+        best = max(best, exact.chosen(places), key=lambda transfers: min(mission.station_masses(transfers)))
+    return best

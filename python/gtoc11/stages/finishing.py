@@ -5,7 +5,7 @@ import numpy as np
 from gtoc11 import _core
 from gtoc11.errors import NoSolutionError
 from gtoc11.model.mission import Mission
-from gtoc11.model.plan import Fleet, Plan, Transfer, as_fleet, flybys
+from gtoc11.model.plan import Fleet, Plan, as_fleet, flybys
 from gtoc11.model.ring import Ring
 from gtoc11.stages import refine, scheduling
 from gtoc11.stages.assignment import assign
@@ -17,8 +17,6 @@ from gtoc11.stages.workers import Workers
 #: Levels and points of the visited asteroids' atlas, for a light finish and for a thorough one.
 _LIGHT, _THOROUGH = (5, 12), (8, 24)
 LIGHT_MOVES = 1500
-#: Exact transfers are solved for the stations at which an asteroid has this share of its best priced mass.
-_SHORTLIST = 0.88
 
 
 def relative_cost(moves: int) -> float:
@@ -57,36 +55,6 @@ def _settle(
     return best
 
 
-def _exact_options(
-    mission: Mission, market: _core.Market, found: Scheduled
-) -> dict[tuple[int, int], Transfer]:
-    """Exact transfers by asteroid and station. An asteroid whose shortlist fails gets its other stations."""
-    schedule, options = found.schedule, {}
-    windows = dict(zip(schedule.order, refine.windows_between(mission, schedule.boundaries), strict=True))
-    prices = dict(zip(schedule.order, schedule.prices, strict=True))
-    guesses = [Transfer(*guess) for guess in market.guesses(flybys(*found.fleet), schedule)]
-    values = {
-        guess: mass * prices[guess.station]
-        for guess, mass in zip(guesses, mission.delivered(guesses), strict=True)
-        if mass > 0
-    }
-    while values:
-        top = {guess.asteroid: value for guess, value in sorted(values.items(), key=lambda item: item[1])}
-        few = len(values) < 20 * mission.problem.stations
-        tried = [guess for guess, value in values.items() if few or value >= _SHORTLIST * top[guess.asteroid]]
-        exact = refine.exact_transfers(
-            mission, found.ring, found.fleet, [(guess, windows[guess.station]) for guess in tried]
-        )
-        options |= {(transfer.asteroid, transfer.station): transfer for transfer in exact if transfer}
-        done, skipped = {asteroid for asteroid, _ in options}, set(tried)
-        values = {
-            guess: value
-            for guess, value in values.items()
-            if guess.asteroid not in done and guess not in skipped
-        }
-    return options
-
-
 def finish(mission: Mission, found: Scheduled, moves: int, random: np.random.Generator, task: Task) -> Plan:
     """`moves` is the annealing's length. The task's best is the estimate that the plan is made from."""
     problem, ring, task.total = mission.problem, found.ring, 4
@@ -98,18 +66,8 @@ def finish(mission: Mission, found: Scheduled, moves: int, random: np.random.Gen
     found = _settle(mission, market, found, moves, random)
     task.step(found.estimate)
 
-    options = _exact_options(mission, market, found)
-    rows = {asteroid: row for row, (asteroid, _) in enumerate(flybys(*found.fleet))}
-    masses = np.zeros((len(rows), problem.stations))
-    for (asteroid, station), mass in zip(options, mission.delivered(options.values()), strict=True):
-        masses[rows[asteroid], station - 1] = mass
+    chosen = assign(mission, market, found, 4 if moves > LIGHT_MOVES else 2, 450_000 + 100 * moves, random)
     task.step()
-    stations = assign(masses, 400 * moves, random) if masses.any() else [None] * len(rows)
-    chosen = [
-        options[asteroid, station + 1]
-        for asteroid, station in zip(rows, stations, strict=True)
-        if station is not None
-    ]
     if (built := len({transfer.station for transfer in chosen})) < problem.stations:
         raise NoSolutionError(
             f"the {len(chosen)} asteroids that can arrive in time build only {built} of the "

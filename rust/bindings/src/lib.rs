@@ -22,7 +22,7 @@ mod _core {
     #[pymodule_export]
     use crate::kernels::{flyby_impulses, from_equinoctial, lambert, propagate, thrust_arcs, to_equinoctial};
     #[pymodule_export]
-    use crate::market::{Market, Worth, balance_stations};
+    use crate::market::{Market, Worth};
     #[pymodule_export]
     use crate::runtime::{
         Watch, instruction_set, instruction_sets, set_threads, threads, use_instruction_set,

@@ -2,13 +2,13 @@
 
 use std::collections::HashMap;
 
-use gtoc11_core::schedule::balance;
+use gtoc11_core::schedule::balance::{Assignment, Balance};
 use gtoc11_core::schedule::prices::Masses;
 use gtoc11_core::schedule::windows::{Annealing, Schedule, Visit};
 use gtoc11_core::schedule::{market, worth};
 use gtoc11_core::thrust::atlas::Layout;
 use gtoc11_core::tour::Waypoint;
-use numpy::{PyReadonlyArray2, PyReadonlyArrayDyn, PyUntypedArrayMethods};
+use numpy::{PyReadonlyArray2, PyReadonlyArrayDyn};
 use pyo3::prelude::*;
 use rayon::prelude::*;
 
@@ -19,6 +19,10 @@ use crate::world::{PyTransfer, World};
 
 /// Stations (from 1) in the order of building, the middles of the gaps (MJD), and the prices.
 type PySchedule = (Vec<u32>, Vec<f64>, Vec<f64>);
+
+fn py_schedule(Schedule { order, boundaries, prices }: Schedule) -> PySchedule {
+    (order.iter().map(|&station| station as u32 + 1).collect(), boundaries, prices)
+}
 
 pub fn layout(points: usize, levels: Vec<f64>) -> PyResult<Layout> {
     require(points >= 4 && levels.is_sorted() && levels.contains(&0.0), || {
@@ -103,16 +107,38 @@ impl Market {
                     Annealing { moves, temperature, reorder, seed: *seed },
                     watch,
                 )?;
-                Ok((
-                    (
-                        found.order.iter().map(|&station| station as u32 + 1).collect(),
-                        found.boundaries,
-                        found.prices,
-                    ),
-                    value,
-                ))
+                Ok((py_schedule(found), value))
             };
             starts.par_iter().with_max_len(1).map(anneal).collect()
+        })
+    }
+
+    /// For each seed: the lightest station, the schedule, and each flyby's place in its order.
+    /// `annealing` is the number of moves, the heat (up to one), and whether the gaps may move.
+    fn balance(
+        &self,
+        py: Python<'_>,
+        flybys: Vec<(i64, f64)>,
+        start: (PySchedule, Assignment),
+        factors: PyReadonlyArray2<f64>,
+        annealing: (usize, f64, bool),
+        seeds: Vec<u64>,
+    ) -> PyResult<Vec<(f64, PySchedule, Assignment)>> {
+        let (visits, schedule, places) = (self.visits(&flybys)?, self.schedule(start.0)?, start.1);
+        let factors = Masses { stations: schedule.order.len(), values: factors.as_slice()?.to_vec() };
+        let fits = factors.values.len() == visits.len() * factors.stations
+            && places.len() == visits.len()
+            && places.iter().flatten().all(|&place| place < factors.stations);
+        require(fits, || "the assignment does not fit the flybys".into())?;
+        run(py, None, |watch| {
+            let anneal = |&seed: &u64| {
+                let balance =
+                    Balance::new(&self.core, &visits, &factors, schedule.clone(), places.clone(), seed);
+                let (lightest, schedule, places) =
+                    balance.anneal(annealing.0, annealing.1, annealing.2, watch)?;
+                Ok((lightest, py_schedule(schedule), places))
+            };
+            seeds.par_iter().with_max_len(1).map(anneal).collect()
         })
     }
 
@@ -204,26 +230,4 @@ impl Worth {
         })?;
         Ok(owner.py_tours(&found))
     }
-}
-
-/// Evens out an assignment of rows to columns; the best of one annealing for each seed.
-#[pyfunction]
-pub fn balance_stations(
-    py: Python<'_>,
-    masses: PyReadonlyArray2<f64>,
-    prices: Vec<f64>,
-    start: Vec<Option<usize>>,
-    moves: usize,
-    seeds: Vec<u64>,
-) -> PyResult<Vec<Vec<Option<usize>>>> {
-    let (rows, stations) = (masses.shape()[0], masses.shape()[1]);
-    let fits = stations > 0
-        && prices.len() == stations
-        && start.len() == rows
-        && start.iter().flatten().all(|&station| station < stations);
-    require(fits, || "the assignment does not fit the masses".into())?;
-    let masses = Masses { stations, values: masses.as_slice()?.to_vec() };
-    run(py, None, |watch| {
-        seeds.par_iter().map(|&seed| balance::balance(&masses, &prices, &start, moves, seed, watch)).collect()
-    })
 }

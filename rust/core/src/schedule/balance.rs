@@ -1,101 +1,207 @@
-//! Evening out an integer assignment by moves and swaps, with annealing.
+//! Evening out whole asteroids between the stations, by annealing.
+//!
+//! One asteroid is some 3% of a station, so moves and swaps alone leave the lightest about 0.5%
+//! short of the linear program. Moving a gap changes two stations' masses smoothly, and fills most of that.
 
+use super::market::Market;
 use super::prices::Masses;
+use super::windows::{Schedule, Visit};
 use crate::{Result, Watch};
 
 /// The first and last softness of the minimum, as shares of a typical asteroid's mass.
-const SOFTNESS: [f64; 2] = [0.5, 0.03];
+const SOFTNESS: [f64; 2] = [0.8, 0.02];
 /// The first and last temperature, on the same scale.
-const TEMPERATURE: [f64; 2] = [0.02, 0.0015];
+const TEMPERATURE: [f64; 2] = [0.0008, 0.00015];
+/// A station is tried for an asteroid if its priced mass there is within this much of its best.
+const OPTIONS: f64 = 0.35;
+const STAGES: usize = 200;
+const CHAINS_A_GAP_MOVE: usize = 60;
+const LONGEST_CHAIN: usize = 5;
 
-/// The assignment with the heaviest lightest station found from `start`, which gives each row's
-/// station, or `None` for a row that can reach none.
-pub fn balance(
-    masses: &Masses,
-    prices: &[f64],
-    start: &[Option<usize>],
-    moves: usize,
-    seed: u64,
-    watch: &Watch,
-) -> Result<Vec<Option<usize>>> {
-    let rows: Vec<&[f64]> = masses.rows().collect();
-    let (mut random, mut current) = (fastrand::Rng::with_seed(seed), start.to_vec());
-    let mut totals = vec![0.0; masses.stations];
-    current
-        .iter()
-        .zip(&rows)
-        .for_each(|(station, row)| station.iter().for_each(|&station| totals[station] += row[station]));
-    let lightest = |totals: &[f64]| totals.iter().copied().fold(f64::INFINITY, f64::min);
-    let typical = totals.iter().sum::<f64>() / rows.len().max(1) as f64;
-    let mut best = (lightest(&totals), current.clone());
+/// For each visit, the place of its station in the order of building, unless it reaches none.
+pub type Assignment = Vec<Option<usize>>;
 
-    // Only the stations at which a row is nearly as valuable as at its best are worth trying.
-    let options = |(row, station): (usize, Option<usize>)| {
-        let top = (0..masses.stations).map(|other| rows[row][other] * prices[other]).fold(0.0, f64::max);
-        let near = |other: usize| {
-            rows[row][other] > 0.0
-                && (top - rows[row][other] * prices[other]) * (masses.stations as f64) < 0.15 * typical
-        };
-        (0..masses.stations).filter(|&other| near(other) || Some(other) == station).collect::<Vec<_>>()
-    };
-    let options: Vec<Vec<usize>> = start.iter().copied().enumerate().map(options).collect();
-    let movable: Vec<usize> =
-        (0..rows.len()).filter(|&row| options[row].len() > 1 && start[row].is_some()).collect();
-    let mut residents: Vec<Vec<usize>> = vec![Vec::new(); masses.stations];
-    movable.iter().for_each(|&row| current[row].iter().for_each(|&station| residents[station].push(row)));
+pub struct Balance<'a> {
+    market: &'a Market,
+    visits: &'a [Visit],
+    /// What exact solves have shown: each mass of the atlas is multiplied by its factor.
+    factors: &'a Masses,
+    schedule: Schedule,
+    masses: Masses,
+    places: Assignment,
+    residents: Vec<Vec<usize>>,
+    totals: Vec<f64>,
+    random: fastrand::Rng,
+    softness: f64,
+    temperature: f64,
+}
 
-    let (level, mut chain, mut trial) = (masses.bound(prices), Vec::new(), totals.clone());
-    for done in 0..moves * usize::from(!movable.is_empty()) {
-        if done % 4096 == 0 {
-            watch.check()?;
+fn least(totals: &[f64]) -> f64 {
+    totals.iter().copied().fold(f64::INFINITY, f64::min)
+}
+
+impl<'a> Balance<'a> {
+    pub fn new(
+        market: &'a Market,
+        visits: &'a [Visit],
+        factors: &'a Masses,
+        schedule: Schedule,
+        places: Assignment,
+        seed: u64,
+    ) -> Self {
+        let (mut masses, stations) = (market.masses(visits, &schedule), schedule.order.len());
+        masses.values.iter_mut().zip(&factors.values).for_each(|(mass, factor)| *mass *= factor);
+        let (mut residents, mut totals) = (vec![Vec::new(); stations], vec![0.0; stations]);
+        for (row, place) in places.iter().enumerate().filter_map(|(row, place)| Some((row, (*place)?))) {
+            residents[place].push(row);
+            totals[place] += masses.values[row * stations + place];
         }
-        // A chain: a row moves to another station, and may push one of its rows on, and so on.
-        chain.clear();
-        trial.copy_from_slice(&totals);
-        let mut row = movable[random.usize(..movable.len())];
-        let Some(origin) = current[row] else { continue };
+        let random = fastrand::Rng::with_seed(seed);
+        Self {
+            market,
+            visits,
+            factors,
+            schedule,
+            masses,
+            places,
+            residents,
+            totals,
+            random,
+            softness: 1.0,
+            temperature: 0.0,
+        }
+    }
+
+    fn mass(&self, row: usize, place: usize) -> f64 {
+        self.masses.values[row * self.masses.stations + place]
+    }
+
+    /// Metropolis's test on the soft minimum, in which each station counts by its price.
+    fn accepts(&mut self, trial: &[f64]) -> bool {
+        let (floor, slack) = (least(&self.totals), -self.temperature * self.random.f64().max(1e-300).ln());
+        if least(trial) < floor - slack - 8.0 * self.softness {
+            return false;
+        }
+        let sum = |totals: &[f64]| {
+            totals
+                .iter()
+                .zip(&self.schedule.prices)
+                .map(|(total, price)| price * ((floor - total) / self.softness).exp())
+                .sum::<f64>()
+        };
+        self.softness * (sum(trial) / sum(&self.totals)).ln() < slack
+    }
+
+    /// A row moves to another station, and may push one of its rows on, and so on.
+    fn try_chain(&mut self, mut row: usize, options: &[Vec<usize>], trial: &mut [f64]) {
+        let (Some(origin), mut chain, mut length) = (self.places[row], [(0, 0, 0); LONGEST_CHAIN], 0) else {
+            return;
+        };
         let mut from = origin;
         loop {
-            let to = if !chain.is_empty() && options[row].contains(&origin) {
-                origin
-            } else {
-                options[row][random.usize(..options[row].len())]
-            };
-            trial[from] -= rows[row][from];
-            trial[to] += rows[row][to];
-            chain.push((row, from, to));
-            if to == origin || residents[to].is_empty() || chain.len() == 5 || random.u8(..8) == 0 {
+            let closes = length > 0 && options[row].contains(&origin);
+            let to = if closes { origin } else { options[row][self.random.usize(..options[row].len())] };
+            if to == from {
+                return;
+            }
+            trial[from] -= self.mass(row, from);
+            trial[to] += self.mass(row, to);
+            (chain[length], length) = ((row, from, to), length + 1);
+            if to == origin
+                || self.residents[to].is_empty()
+                || length == LONGEST_CHAIN
+                || self.random.u8(..8) == 0
+            {
                 break;
             }
-            (row, from) = (residents[to][random.usize(..residents[to].len())], to);
-            if chain.iter().any(|link| link.0 == row) {
+            (row, from) = (self.residents[to][self.random.usize(..self.residents[to].len())], to);
+            if chain[..length].iter().any(|link| link.0 == row) {
                 break;
             }
         }
-        let cooled = |[first, last]: [f64; 2]| {
-            typical * first / (1.0 + (first / last - 1.0) * done as f64 / moves as f64)
-        };
-        let (softness, temperature) = (cooled(SOFTNESS), cooled(TEMPERATURE));
-        // Priced mass, less a penalty for falling short of the level that the linear program reaches.
-        let merit = |station: usize, total: f64| {
-            prices[station] * masses.stations as f64 * total
-                - (level - total).max(0.0).powi(2) / (20.0 * softness)
-        };
-        let gain: f64 = (0..masses.stations)
-            .filter(|&s| trial[s] != totals[s])
-            .map(|s| merit(s, trial[s]) - merit(s, totals[s]))
-            .sum();
-        if gain > 0.0 || (gain > -12.0 * temperature && gain > temperature * random.f64().ln()) {
-            totals.copy_from_slice(&trial);
-            for &(row, from, to) in &chain {
-                residents[from].retain(|&other| other != row);
-                residents[to].push(row);
-                current[row] = Some(to);
-            }
-            if lightest(&totals) > best.0 {
-                best = (lightest(&totals), current.clone());
+        if self.accepts(trial) {
+            self.totals.copy_from_slice(trial);
+            for &(row, from, to) in &chain[..length] {
+                self.residents[from].retain(|&other| other != row);
+                self.residents[to].push(row);
+                self.places[row] = Some(to);
             }
         }
     }
-    Ok(best.1)
+
+    fn mass_within(&self, row: usize, place: usize) -> f64 {
+        self.market.mass_in(self.visits[row], &self.schedule, place)
+            * self.factors.values[row * self.masses.stations + place]
+    }
+
+    fn try_gap(&mut self, users: &[Vec<usize>], trial: &mut [f64]) {
+        let gap = self.random.usize(..self.schedule.boundaries.len());
+        let (before, sides) = (self.schedule.boundaries[gap], [gap, gap + 1]);
+        self.schedule.boundaries[gap] +=
+            30.0 * 100_f64.powf(-self.random.f64()) * if self.random.bool() { 1.0 } else { -1.0 };
+        for place in sides {
+            trial[place] = self.residents[place].iter().map(|&row| self.mass_within(row, place)).sum();
+        }
+        if !(sides.iter().all(|&place| self.schedule.is_open(&self.market.destination.rules, place))
+            && self.accepts(trial))
+        {
+            self.schedule.boundaries[gap] = before;
+            return;
+        }
+        self.totals.copy_from_slice(trial);
+        for (place, &row) in
+            sides.into_iter().flat_map(|place| users[place].iter().map(move |row| (place, row)))
+        {
+            self.masses.values[row * self.masses.stations + place] = self.mass_within(row, place);
+        }
+    }
+
+    /// The heaviest lightest station found (kg), with its schedule and assignment. `heat`, up to
+    /// one, is how much of the cooling is gone through; a low one stays near the start.
+    pub fn anneal(
+        mut self,
+        moves: usize,
+        heat: f64,
+        move_gaps: bool,
+        watch: &Watch,
+    ) -> Result<(f64, Schedule, Assignment)> {
+        let (rows, stations) = (self.visits.len(), self.masses.stations);
+        let typical = self.totals.iter().sum::<f64>() / rows.max(1) as f64;
+        let options = |row: usize| {
+            let priced = |place: usize| self.mass(row, place) * self.schedule.prices[place] * stations as f64;
+            let floor = ((0..stations).map(priced).fold(0.0, f64::max) - OPTIONS * typical).max(0.0);
+            (0..stations)
+                .filter(|&place| priced(place) > floor || self.places[row] == Some(place))
+                .collect::<Vec<_>>()
+        };
+        let options: Vec<Vec<usize>> = (0..rows).map(options).collect();
+        let users: Vec<Vec<usize>> = (0..stations)
+            .map(|place| (0..rows).filter(|&row| options[row].contains(&place)).collect())
+            .collect();
+        let movable: Vec<usize> = (0..rows).filter(|&row| options[row].len() > 1).collect();
+        let (mut best, mut trial) =
+            ((least(&self.totals), self.schedule.clone(), self.places.clone()), self.totals.clone());
+        for stage in (0..STAGES).filter(|_| stations > 1 && typical > 0.0) {
+            let cooled = |[first, last]: [f64; 2]| {
+                typical * last * (first / last).powf(heat * (1.0 - stage as f64 / STAGES as f64))
+            };
+            (self.softness, self.temperature) = (cooled(SOFTNESS), cooled(TEMPERATURE));
+            for done in 0..moves / STAGES {
+                trial.copy_from_slice(&self.totals);
+                if done % CHAINS_A_GAP_MOVE == 0 {
+                    watch.check()?;
+                    if move_gaps {
+                        self.try_gap(&users, &mut trial);
+                    }
+                } else if !movable.is_empty() {
+                    let row = movable[self.random.usize(..movable.len())];
+                    self.try_chain(row, &options, &mut trial);
+                }
+                if least(&self.totals) > best.0 {
+                    best = (least(&self.totals), self.schedule.clone(), self.places.clone());
+                }
+            }
+        }
+        Ok(best)
+    }
 }

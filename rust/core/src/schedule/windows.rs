@@ -22,6 +22,11 @@ impl Schedule {
         let close = self.boundaries.get(place).map_or(rules.end, |boundary| boundary - 0.5 * rules.gap_days);
         [(open - rules.start) as f32, (close - rules.start) as f32]
     }
+
+    pub fn is_open(&self, rules: &Rules, place: usize) -> bool {
+        let [open, close] = self.window(rules, place);
+        open <= close
+    }
 }
 
 /// A member of the market, and the epoch of its flyby.
@@ -43,15 +48,20 @@ impl Market {
         (flyby + self.destination.rules.wait_days - self.destination.rules.start) as f32
     }
 
+    /// The most that a visit can bring to the station built in this place; zero if it cannot come.
+    #[inline]
+    pub fn mass_in(&self, (member, flyby): Visit, schedule: &Schedule, place: usize) -> f64 {
+        let (earliest, window) =
+            (self.earliest_departure(flyby), schedule.window(&self.destination.rules, place));
+        let choice = (earliest < window[1])
+            .then(|| self.best(member, schedule.order[place], earliest, window))
+            .flatten();
+        choice.map_or(0.0, |choice| self.mass(member, &choice))
+    }
+
     fn fill(&self, masses: &mut Masses, visits: &[Visit], schedule: &Schedule, place: usize) {
-        let window = schedule.window(&self.destination.rules, place);
-        for (row, &(member, flyby)) in visits.iter().enumerate() {
-            let earliest = self.earliest_departure(flyby);
-            let choice = (earliest < window[1])
-                .then(|| self.best(member, schedule.order[place], earliest, window))
-                .flatten();
-            masses.values[row * masses.stations + place] =
-                choice.map_or(0.0, |choice| self.mass(member, &choice));
+        for (row, &visit) in visits.iter().enumerate() {
+            masses.values[row * masses.stations + place] = self.mass_in(visit, schedule, place);
         }
     }
 
@@ -85,8 +95,7 @@ impl Market {
             watch.check()?;
             let mut trial = current.clone();
             perturb(&mut trial, annealing.reorder, (rules.end - rules.start) / stations as f64, &mut random);
-            if (0..stations).any(|place| matches!(trial.window(rules, place), [open, close] if open > close))
-            {
+            if !(0..stations).all(|place| trial.is_open(rules, place)) {
                 continue;
             }
             trial_masses.values.copy_from_slice(&masses.values);

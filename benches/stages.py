@@ -1,8 +1,6 @@
 """Times the stages that the paper gives times for: `python benches/stages.py [CATALOGUE]`."""
 
 import sys
-import time
-from collections.abc import Callable
 
 import gtoc11
 from gtoc11 import _core
@@ -11,16 +9,7 @@ from gtoc11.model.mission import Mission
 from gtoc11.model.plan import flybys
 from gtoc11.model.settings import PaperSettings
 from gtoc11.stages import chains, tune
-
-
-def best_of(repeats: int, work: Callable[[], object]) -> float:
-    """The least time in seconds."""
-    times = []
-    for _ in range(repeats):
-        started = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - started)
-    return min(times)
+from timing import best_of
 
 
 def main() -> None:

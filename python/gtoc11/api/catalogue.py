@@ -1,11 +1,14 @@
 """The public catalogue, and the rule for which one a command uses."""
 
+import contextlib
 import os
 import re
 from typing import Self
 
+from gtoc11.errors import InputError
+from gtoc11.formats.cache import cached_catalogue
 from gtoc11.formats.catalogue import read_catalogue
-from gtoc11.formats.files import PathLike
+from gtoc11.formats.files import PathLike, fault
 from gtoc11.model.catalogue import SYNTHETIC, Asteroids
 from gtoc11.model.synthetic import OFFICIAL_SIZE, synthetic_table
 
@@ -29,8 +32,8 @@ CatalogueChoice = Asteroids | PathLike | None
 
 
 def choose_catalogue(choice: CatalogueChoice, recorded_source: str = "") -> Asteroids:
-    """The one given, else the synthetic belt that a plan records, else $GTOC11_CATALOGUE, else a
-    synthetic belt.
+    """The one given, else the synthetic belt that a plan records, else $GTOC11_CATALOGUE, else the
+    fetched copy, else a synthetic belt.
     """
     if isinstance(choice, Asteroids):
         return choice
@@ -39,4 +42,13 @@ def choose_catalogue(choice: CatalogueChoice, recorded_source: str = "") -> Aste
     ):
         return Catalogue.synthetic(int(recorded[1]), int(recorded[2]))
     path = choice if choice is not None else os.environ.get("GTOC11_CATALOGUE") or None
-    return Catalogue.synthetic() if path is None else Catalogue.load(path)
+    if path is not None:
+        return Catalogue.load(path)
+    if not cached_catalogue().exists():
+        return Catalogue.synthetic()
+    with contextlib.suppress(InputError):
+        if (fetched := Catalogue.load(cached_catalogue())).is_official:
+            return fetched
+    raise fault(
+        cached_catalogue(), None, "the cached catalogue is damaged; `gtoc11 catalogue fetch` replaces it"
+    )

@@ -1,16 +1,13 @@
 """From a catalogue to a verified solution in a run folder."""
 
-import contextlib
 import hashlib
 import numbers
-from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from importlib.metadata import version
 from pathlib import Path
 from time import monotonic
 from typing import Any, get_args
 
-from gtoc11 import _core
 from gtoc11.api.catalogue import CatalogueChoice, choose_catalogue
 from gtoc11.errors import InputError
 from gtoc11.formats.files import PathLike, write_atomically
@@ -25,9 +22,7 @@ from gtoc11.model.verdict import Verdict
 from gtoc11.run import folder, paper, priced
 from gtoc11.run.context import Paused, Run
 from gtoc11.run.progress import Progress
-from gtoc11.stages.workers import Workers
-
-_MAX_THREADS = 1024
+from gtoc11.run.resources import workers_for
 
 
 @dataclass(frozen=True)
@@ -41,21 +36,6 @@ class Result:
     @property
     def score(self) -> float | None:
         return self.verdict.score if self.verdict else None
-
-
-@contextlib.contextmanager
-def thread_count(threads: int | None) -> Iterator[None]:
-    if threads is None:
-        yield
-        return
-    if not (isinstance(threads, numbers.Integral) and 1 <= threads <= _MAX_THREADS):
-        raise InputError(f"threads must be between 1 and {_MAX_THREADS}, not {threads!r}")
-    before = _core.threads()
-    _core.set_threads(threads)
-    try:
-        yield
-    finally:
-        _core.set_threads(before)
 
 
 def _one_of(name: str, value: object, choices: tuple[str, ...]) -> None:
@@ -113,6 +93,7 @@ def solve(
     until: str | None = None,
     seed: int = 0,
     threads: int | None = None,
+    scheduler: str | None = None,
     _progress: Progress | None = None,
 ) -> Result:
     """Solves the problem into the folder `out`, going on from any checkpoints that it holds.
@@ -158,8 +139,8 @@ def solve(
             method: search.model_dump(),
         },
     }
-    with thread_count(threads), folder.open_folder(Path(out), identity) as place:
-        run = Run(mission, settings.ring, int(seed), place, progress, Workers(), until, fleet, deadline)
+    with workers_for(threads, scheduler) as workers, folder.open_folder(Path(out), identity) as place:
+        run = Run(mission, settings.ring, int(seed), place, progress, workers, until, fleet, deadline)
         run.adopt_stored_solution()
         stopped_after = None
         try:
@@ -171,6 +152,7 @@ def solve(
             stopped_after = until
         summary = _summary(run, identity, stopped_after)
         write_atomically(
-            {place.path / folder.SUMMARY: render_versioned("gtoc11 summary", folder.VERSION, summary)}
+            {place.path / folder.SUMMARY: render_versioned(folder.SUMMARY_KIND, folder.VERSION, summary)}
         )
+        run.report(summary)
     return Result(place.path, run.verdict, summary)

@@ -17,13 +17,18 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-catalogue_app = typer.Typer(help="Make or describe a catalogue.", no_args_is_help=True)
+catalogue_app = typer.Typer(help="Fetch, make or describe a catalogue.", no_args_is_help=True)
 app.add_typer(catalogue_app, name="catalogue")
 
 
 class Method(StrEnum):
     priced = "priced"
     paper = "paper"
+
+
+class ImageFormat(StrEnum):
+    png = "png"
+    svg = "svg"
 
 
 class Effort(StrEnum):
@@ -37,7 +42,7 @@ CatalogueFile = Annotated[
     Option(
         "--catalogue",
         metavar="FILE",
-        help="The asteroids. Default: $GTOC11_CATALOGUE, else a synthetic belt.",
+        help="The asteroids. Default: $GTOC11_CATALOGUE, else the fetched copy, else a synthetic belt.",
     ),
 ]
 ConfigFile = Annotated[
@@ -47,6 +52,7 @@ AsJson = Annotated[bool, Option("--json", help="Print JSON.")]
 Quiet = Annotated[bool, Option("--quiet", "-q", help="Show no progress.")]
 Seed = Annotated[int, Option(min=0, help="Fixes every random choice.")]
 Threads = Annotated[int | None, Option(min=1, help="Default: every core.")]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="A dask scheduler to spread the work over.")]
 
 
 def _show_version(wanted: bool) -> None:
@@ -88,6 +94,7 @@ def solve(
     ] = None,
     seed: Seed = 0,
     threads: Threads = None,
+    scheduler: Scheduler = None,
     quiet: Quiet = False,
 ) -> None:
     """Go from the catalogue to a verified solution."""
@@ -106,6 +113,7 @@ def solve(
             until=until,
             seed=seed,
             threads=threads,
+            scheduler=scheduler,
             _progress=display.progress(quiet),
         )
     except KeyboardInterrupt:
@@ -172,24 +180,24 @@ def tune(
     generations: Annotated[int, Option(min=1, help="The GA's generations.")] = 20,
     seed: Seed = 0,
     threads: Threads = None,
+    scheduler: Scheduler = None,
     quiet: Quiet = False,
 ) -> None:
     """Find the paper's first-leg time, leg time and ring radius by its GA. Prints settings in TOML."""
     from gtoc11.api.catalogue import choose_catalogue
-    from gtoc11.api.solving import thread_count
     from gtoc11.cli import display
     from gtoc11.formats.files import fault, write_atomically
     from gtoc11.formats.settings import read_settings, render_settings
     from gtoc11.model.mission import Mission
+    from gtoc11.run.resources import workers_for
     from gtoc11.stages import tune as stage
-    from gtoc11.stages.workers import Workers
 
     if out and out.exists():
         raise fault(out, None, "exists already; choose another name")
     settings = read_settings(config)
     mission = Mission(settings.problem, choose_catalogue(catalogue))
-    with thread_count(threads), display.progress(quiet).task("Tuning (GA)") as task:
-        best, estimate = stage.tune(mission, settings.paper, population, generations, seed, Workers(), task)
+    with workers_for(threads, scheduler) as workers, display.progress(quiet).task("Tuning (GA)") as task:
+        best, estimate = stage.tune(mission, settings.paper, population, generations, seed, workers, task)
     values = settings.model_dump(exclude_unset=True, exclude={"version"})
     values["paper"] = values.get("paper", {}) | best
     source = " ".join(mission.catalogue.name.split())
@@ -204,12 +212,72 @@ def export(
     plan: Annotated[Path, Argument(help="plan.json, or the run folder that holds it.")],
     out: Annotated[Path, Option(metavar="FILE", help="Packed if it ends in .xz, .gz or .zip.")],
     catalogue: CatalogueFile = None,
+    thrust_type: Annotated[
+        int,
+        Option(
+            min=0,
+            max=1,
+            metavar="1|0",
+            help="Thrust that turns continuously (1), or is held from row to row (0).",
+        ),
+    ] = 1,
 ) -> None:
     """Rebuild and verify a solution file from a plan."""
     from gtoc11.api import solutions
     from gtoc11.cli import results
 
-    results.show_verdict(solutions.export(plan, out, catalogue))
+    results.show_verdict(solutions.export(plan, out, catalogue, thrust_type))
+
+
+@app.command()
+def report(
+    source: Annotated[
+        Path, Argument(metavar="DIR|SOLUTION", help="A run folder, or anyone's solution file.")
+    ],
+    out: Annotated[
+        Path | None, Option(metavar="FILE.html", help="Default: report.html beside the solution.")
+    ] = None,
+    catalogue: CatalogueFile = None,
+    config: ConfigFile = None,
+    figures: Annotated[Path | None, Option(metavar="DIR", help="Also save each figure here.")] = None,
+    image_format: Annotated[ImageFormat, Option("--format", help="Of the saved figures.")] = ImageFormat.png,
+    csv: Annotated[
+        Path | None, Option(metavar="DIR", help="Also write flybys.csv and transfers.csv here.")
+    ] = None,
+    animate: Annotated[
+        Path | None, Option(metavar="FILE.gif", help="Also animate the ring being built.")
+    ] = None,
+) -> None:
+    """Show a solution on one HTML page that needs no network."""
+    from gtoc11.api.reporting import write_report
+    from gtoc11.cli import results
+
+    verdict, files = write_report(
+        source,
+        catalogue,
+        config,
+        out,
+        figures=figures,
+        image_format=image_format.value,
+        csv=csv,
+        animation=animate,
+    )
+    for path in files:
+        print(f"Wrote {path}")
+    results.show_outcome(verdict)
+    raise typer.Exit(0 if verdict.valid else 1)
+
+
+@catalogue_app.command()
+def fetch(
+    url: Annotated[
+        str | None, Option("--url", metavar="URL|FILE", help="Default: a public copy on GitHub.")
+    ] = None,
+) -> None:
+    """Download, check and cache the official catalogue. Other commands then use it."""
+    from gtoc11.formats import download
+
+    print(f"The official catalogue is cached as {download.fetch(url)}")
 
 
 @catalogue_app.command()

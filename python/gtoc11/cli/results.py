@@ -37,6 +37,10 @@ def _table(
 def show_verdict(verdict: Verdict) -> None:
     for finding in (*verdict.format_notes, *verdict.violations):
         print(finding)
+    show_outcome(verdict)
+
+
+def show_outcome(verdict: Verdict) -> None:
     print(f"Catalogue: {verdict.catalogue}")
     if not verdict.valid:
         count = len(verdict.violations) + verdict.unlisted_violations

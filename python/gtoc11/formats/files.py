@@ -99,6 +99,12 @@ def write_atomically(contents: Mapping[Path, bytes | str]) -> None:
                 partial.unlink()
 
 
+def refuse_to_replace(out: Path, *inputs: PathLike) -> None:
+    for given in inputs:
+        if os.path.exists(given) and out.exists() and out.samefile(given):  # noqa: PTH110 (never raises)
+            raise fault(out, None, "is an input of this command; write the result elsewhere")
+
+
 def packed_for(path: Path, content: bytes) -> bytes:
     """`content`, packed if the file's name ends in .xz, .gz or .zip."""
     match path.suffix.lower():

@@ -2,6 +2,7 @@
 
 import io
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from gtoc11 import _core
@@ -33,8 +34,11 @@ class SolutionFile:
     notes: tuple[Finding, ...] = ()
 
 
-def render_solution(plan: Plan, mission: Mission) -> bytes:
-    return _core.Solution.render(mission.transfers_to(plan.ring), plan.tours, plan.transfers)
+def render_solution(
+    plan: Plan, mission: Mission, windows: Sequence[tuple[float, float]] | None = None
+) -> bytes:
+    """With `windows`, one for each transfer's arrival, the thrust type is 0; else 1."""
+    return _core.Solution.render(mission.transfers_to(plan.ring), plan.tours, plan.transfers, windows)
 
 
 def _in_official_spelling(path: PathLike, content: str, notes: dict[str, int]) -> str:

@@ -49,8 +49,8 @@ class PaperSettings(Checked):
     departures_per_orbit: int = Field(default=16, ge=4, le=256)
     # 4.4
     ring_radii: int = Field(default=6, ge=1, le=100)
-    dispatcher_population: int = Field(default=100, ge=10, le=100_000)
-    dispatcher_generations: int = Field(default=60, ge=1)
+    dispatcher_population: int = Field(default=300, ge=10, le=100_000)
+    dispatcher_generations: int = Field(default=150, ge=1)
 
     @model_validator(mode="after")
     def _check_legs(self) -> Self:
@@ -60,9 +60,15 @@ class PaperSettings(Checked):
 
 
 PAPER_EFFORTS: dict[Effort, PaperSettings] = {
-    "quick": PaperSettings(beam_width=200, epoch_generations=150, ring_radii=2, dispatcher_generations=10),
+    "quick": PaperSettings(
+        beam_width=200,
+        epoch_generations=150,
+        ring_radii=2,
+        dispatcher_population=100,
+        dispatcher_generations=50,
+    ),
     "standard": PaperSettings(),
-    "deep": PaperSettings(beam_width=2000, epoch_generations=2000, ring_radii=13, dispatcher_population=400),
+    "deep": PaperSettings(beam_width=2000, epoch_generations=2000, ring_radii=13, dispatcher_population=1000),
 }
 
 

@@ -15,6 +15,8 @@ class Finding:
     message: str
     value: float | None = None
     limit: float | None = None
+    #: False for a worst case that keeps its limit.
+    broken: bool = True
 
     def __str__(self) -> str:
         return f"line {self.line}: {self.message}"

@@ -18,7 +18,7 @@ from gtoc11.model.mission import Mission
 from gtoc11.model.plan import Fleet, Plan, flybys
 from gtoc11.model.settings import RingSettings
 from gtoc11.model.verdict import Verdict
-from gtoc11.run.folder import PLAN, SOLUTION, TOURS, RunFolder
+from gtoc11.run.folder import PLAN, REPORT, SOLUTION, TOURS, RunFolder
 from gtoc11.run.progress import Progress
 from gtoc11.stages.check import check
 from gtoc11.stages.task import Task
@@ -64,7 +64,8 @@ class Run:
     tours: Fleet | None = None
     #: Of `time.monotonic`: when a run with a time limit must end.
     deadline: float | None = None
-    #: Of the best solution in the folder.
+    #: The best solution in the folder, and its verdict.
+    solution: SolutionFile | None = None
     verdict: Verdict | None = None
     steps: list[Step] = field(default_factory=list)
     ships: list[ShipFigures] = field(default_factory=list)
@@ -130,10 +131,11 @@ class Run:
     def adopt_stored_solution(self) -> None:
         """Verifies what the folder holds, so that only something better replaces it."""
         try:
-            verdict = check(read_solution(self.folder.path / SOLUTION), self.mission)
+            solution = read_solution(self.folder.path / SOLUTION)
         except InputError:
             return
-        self.verdict = verdict if verdict.valid else None
+        if (verdict := check(solution, self.mission)).valid:
+            self.solution, self.verdict = solution, verdict
 
     def publish(self, plan: Plan) -> None:
         """Writes the plan's solution, once verified, unless the folder holds one as good."""
@@ -148,7 +150,7 @@ class Run:
             return
         with self.progress.task("Writing and verifying") as task:
             text = render_solution(plan, self.mission)
-            verdict = check(SolutionFile(_core.Solution(text.decode())), self.mission)
+            verdict = check(solution := SolutionFile(_core.Solution(text.decode())), self.mission)
             if not verdict.valid:
                 raise ConvergenceError(
                     f"the new solution breaks a rule, and was not written: {verdict.violations[0]}"
@@ -160,5 +162,15 @@ class Run:
                     folder / SOLUTION: text,
                 }
             )
-            self.verdict, task.best = verdict, verdict.score
+            self.solution, self.verdict, task.best = solution, verdict, verdict.score
         self.log("write", started, score=verdict.score)
+
+    def report(self, summary: dict[str, Any]) -> None:
+        if self.solution and self.verdict:
+            with self.progress.task("Report"):
+                # Loaded only now, since matplotlib takes a second.
+                from gtoc11.report.page import render_page
+                from gtoc11.report.scene import Scene
+
+                scene = Scene.of(self.solution, self.mission, self.verdict, str(self.folder.path), summary)
+                write_atomically({self.folder.path / REPORT: render_page(scene)})

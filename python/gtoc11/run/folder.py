@@ -14,13 +14,9 @@ from gtoc11.formats.files import PARTIAL_SUFFIX, fault, write_atomically
 from gtoc11.formats.versioned import NewerFormatError, read_versioned, render_versioned
 
 VERSION = 1
-MANIFEST, SOLUTION, PLAN, TOURS, SUMMARY = (
-    "run.json",
-    "solution.txt",
-    "plan.json",
-    "tours.csv",
-    "summary.json",
-)
+OWN_FILES = ("run.json", "solution.txt", "plan.json", "tours.csv", "summary.json", "report.html")
+MANIFEST, SOLUTION, PLAN, TOURS, SUMMARY, REPORT = OWN_FILES
+SUMMARY_KIND = "gtoc11 summary"
 _RUN, _CHECKPOINT, _LOCK = "gtoc11 run", "gtoc11 checkpoint", ".lock"
 
 

@@ -17,6 +17,8 @@ from gtoc11.stages.task import Task
 _CHECKPOINT = "search"
 #: The best tours so far become a solution file after these rounds, and at the last one's multiples.
 _MILESTONES = (4, 20, 60)
+#: Kept back from a time limit.
+_REPORT_SECONDS = 6.0
 
 
 class _State(Protocol):
@@ -55,6 +57,7 @@ class Rounds(Generic[_S]):
             1.2 * one_round
             + light * (interim + finishing.relative_cost(self.moves))
             + writing * (1 + interim)
+            + _REPORT_SECONDS
         )
         return time.monotonic() + needed < self.run.deadline
 

@@ -12,7 +12,8 @@ from gtoc11.stages.scheduling import Scheduled, seeds
 
 #: HiGHS rounds only the asteroids whose best stations are closest in priced mass, this many a station.
 _DOUBTFUL_A_STATION = 2
-_NODE_LIMIT = 50
+#: It stops early, since the annealing goes on from there and Ctrl-C cannot reach inside HiGHS.
+_NODE_LIMIT, _GAP = 20, 0.015
 #: Unless asteroids are few, exact transfers are solved only where one has this share of its best priced mass.
 _SHORTLIST = 0.65
 
@@ -56,7 +57,7 @@ def round_by_highs(masses: Floats) -> list[int | None]:
         cost,
         integrality=(cost == 0).astype(np.int64),
         constraints=optimize.LinearConstraint(matrix, ub=limits),
-        options={"node_limit": _NODE_LIMIT},
+        options={"node_limit": _NODE_LIMIT, "mip_rel_gap": _GAP},
     )
     # Stopped at the node limit, HiGHS may have no integer point; each row then starts at its best station.
     if rounded.x is not None:
@@ -111,11 +112,14 @@ class _Exact:
         ]
 
 
+def _passes(moves: int) -> int:
+    return 2 if moves < 1_000_000 else 4
+
+
 def assign(
     mission: Mission,
     market: _core.Market,
     found: Scheduled,
-    passes: int,
     moves: int,
     random: np.random.Generator,
 ) -> list[Transfer]:
@@ -141,7 +145,7 @@ def assign(
 
     places = round_by_highs(exact.masses)
     best, factors = exact.chosen(places), np.ones_like(exact.factors)
-    for done in range(passes):
+    for done in range(passes := _passes(moves)):
         # A transfer that has once failed stays barred.
         factors = np.where(exact.tried & (factors > 0), exact.factors, factors)
         schedule, places = balanced(schedule, places, factors, 1.0 if done < passes / 2 else 0.6, True)

@@ -15,6 +15,7 @@ def _finding(line: int, rule: str, detail: str, measure: tuple[float, float, boo
         f"{rule} is {value:.12g}; the {'most' if is_upper else 'least'} allowed is {limit:.12g}",
         value,
         limit,
+        value > limit if is_upper else value < limit,
     )
 
 

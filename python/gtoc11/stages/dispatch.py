@@ -12,7 +12,7 @@ from gtoc11.model.plan import Fleet, Transfer, flybys
 from gtoc11.model.ring import Ring
 from gtoc11.model.settings import PaperSettings
 from gtoc11.stages.optimisers import Landscape, genetic, swarm
-from gtoc11.stages.refine import GAP_MARGIN_DAYS
+from gtoc11.stages.refine import MARGIN_DAYS, ROOM_DAYS
 from gtoc11.stages.ring_search import least_radius
 from gtoc11.stages.task import Task
 from gtoc11.stages.workers import Workers
@@ -20,10 +20,8 @@ from gtoc11.stages.workers import Workers
 #: The paper's 12 to 36 asteroids a station, as shares of its 313 / 12.
 _COUNT_SHARES = (0.46, 1.38)
 _GAP_RANGE_DAYS = 10.0
-#: Trials of hill climbing for each new member. They stand in for the paper's population of 4,000.
-_CLIMBING_STEPS = 60
 #: The radii tried span these shares of the one that Edelbaum's estimate prefers.
-_RADIUS_SHARES = (0.92, 0.99)
+_RADIUS_SHARES = (0.93, 1.0)
 #: How many of the screened radii the PSO finishes, and how often it starts on each.
 _FINALISTS, _SWARMS = 2, 3
 
@@ -67,7 +65,7 @@ class Dispatcher:
         ]
         self._core = _core.Dispatcher(mission.world, ring.radius_au, offers, trimmed)
 
-        stations, gap = problem.stations, problem.gap_days + 2 * GAP_MARGIN_DAYS
+        stations, gap = problem.stations, problem.gap_days + 2 * (MARGIN_DAYS + ROOM_DAYS)
         fewest = max(1, round(_COUNT_SHARES[0] * len(visits) / stations))
         most = max(fewest + 1, round(_COUNT_SHARES[1] * len(visits) / stations))
         lower = [0.0] * stations + [float(fewest)] * stations + [gap]
@@ -77,7 +75,6 @@ class Dispatcher:
             np.array(lower),
             np.array(upper),
             slice(stations, 2 * stations),
-            lambda population, seed: self._core.climb(population, (lower, upper), _CLIMBING_STEPS, seed),
         )
 
     def screen(self, random: np.random.Generator) -> Dispatch:

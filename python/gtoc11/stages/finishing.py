@@ -66,7 +66,7 @@ def finish(mission: Mission, found: Scheduled, moves: int, random: np.random.Gen
     found = _settle(mission, market, found, moves, random)
     task.step(found.estimate)
 
-    chosen = assign(mission, market, found, 4 if moves > LIGHT_MOVES else 2, 450_000 + 100 * moves, random)
+    chosen = assign(mission, market, found, 450_000 + 100 * moves, random)
     task.step()
     if (built := len({transfer.station for transfer in chosen})) < problem.stations:
         raise NoSolutionError(
@@ -76,8 +76,7 @@ def finish(mission: Mission, found: Scheduled, moves: int, random: np.random.Gen
 
     # Now that each departure is known, its flyby is free up to then.
     deadlines = {
-        transfer.asteroid: transfer.departure - problem.wait_days - refine.GAP_MARGIN_DAYS
-        for transfer in chosen
+        transfer.asteroid: transfer.departure - problem.wait_days - refine.MARGIN_DAYS for transfer in chosen
     }
     tours = as_fleet(
         mission.tours.optimise(refine.without_unused(mission, found.fleet, chosen), deadlines, True)

@@ -30,7 +30,9 @@ _FIRST_WIDTH = 60
 #: What a beam pays (km/s) for another ship's asteroid, drawn from this range; and the toll that bars one.
 _FINES, _BARRED = (0.35, 1.1), 1000.0
 #: How far the prices and the exchange rate move towards those of each new fleet.
-_DAMPING = 0.3
+_PRICE_DAMPING, _RATE_DAMPING = 0.3, 0.3
+#: A beam pays no fine to up to this many other ships, so that they may trade parts of their tours.
+_RIVALS = 2
 _ANNEALING_MOVES = 1200
 _SETTLING = SimpleNamespace(sweeps=0, fines=(0.1, 0.1), toll_step=0.0, rebuilds=0)
 _REBUILDING = SimpleNamespace(sweeps=0, fines=(0.1, 0.1), toll_step=0.0, rebuilds=30)
@@ -145,13 +147,13 @@ class FleetSearch:
         return pool, routes
 
     def _new_legs(self, state: SearchState, tolls: Tolls, random: np.random.Generator) -> list[Legs]:
-        """Each beam searches for the next ship in turn, and may also take freely from one or two others."""
+        """Each beam searches for the next ship in turn, and may also take freely from a few others."""
         ships, count, settings = len(state.routes), self._settings.beams_per_round, self._settings
         charges = [
             self._charges(
                 tolls,
                 state.routes,
-                [turn % ships, *random.integers(ships, size=random.integers(3))],
+                [turn % ships, *random.integers(ships, size=random.integers(_RIVALS + 1))],
                 random.uniform(*_FINES),
             )
             for turn in range(state.rounds * count, (state.rounds + 1) * count)
@@ -205,10 +207,12 @@ class FleetSearch:
             random,
         )
         prices = [
-            old + _DAMPING * (new - old)
+            old + _PRICE_DAMPING * (new - old)
             for old, new in zip(state.schedule.prices, found.schedule.prices, strict=True)
         ]
-        rate = state.kg_per_km_s + _DAMPING * (scheduling.exchange_rate(mission, found) - state.kg_per_km_s)
+        rate = state.kg_per_km_s + _RATE_DAMPING * (
+            scheduling.exchange_rate(mission, found) - state.kg_per_km_s
+        )
         return replace(
             state,
             rounds=state.rounds + 1,

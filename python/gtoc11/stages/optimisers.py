@@ -28,8 +28,6 @@ class Landscape:
     upper: Floats
     #: The variables that take whole numbers only.
     integers: slice | None = None
-    #: A local search that improves each new member in place, given a seed.
-    climb: Callable[[Floats, int], None] | None = None
 
     def rounded(self, population: Floats) -> Floats:
         population = np.array(population, float, order="C").clip(self.lower, self.upper)
@@ -62,16 +60,9 @@ class _Problem(Problem):  # type: ignore[misc]
         out["F"] = -self.landscape.objective(np.ascontiguousarray(population, float))
 
 
-class _Mending(Repair):  # type: ignore[misc]
-    def __init__(self, random: np.random.Generator) -> None:
-        super().__init__()
-        self._random = random
-
+class _Rounding(Repair):  # type: ignore[misc]
     def _do(self, problem: _Problem, population: Floats, **_: object) -> Floats:
-        population = problem.landscape.rounded(population)
-        if problem.landscape.climb:
-            problem.landscape.climb(population, int(self._random.integers(2**63)))
-        return population
+        return problem.landscape.rounded(population)
 
 
 Observer = Callable[[float], None]
@@ -100,7 +91,7 @@ def genetic(
     observe: Observer | None = None,
 ) -> Optimum:
     """`observe` is told the best value after each generation."""
-    algorithm = GA(len(start), start, repair=_Mending(random), eliminate_duplicates=False)
+    algorithm = GA(len(start), start, repair=_Rounding(), eliminate_duplicates=False)
     return _maximise(algorithm, landscape, generations, random, observe)
 
 
@@ -119,6 +110,6 @@ def swarm(
         _ATTRACTION,
         adaptive=False,
         initial_velocity="zero",
-        repair=_Mending(random),
+        repair=_Rounding(),
     )
     return _maximise(algorithm, landscape, generations, random, observe)

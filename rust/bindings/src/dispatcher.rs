@@ -5,7 +5,7 @@ use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
 use rayon::prelude::*;
 
-use crate::kernels::{Input, Output};
+use crate::kernels::Input;
 use crate::runtime::{require, run};
 use crate::world::World;
 
@@ -46,28 +46,6 @@ impl Dispatcher {
             rows.map(|row| watch.check().map(|()| self.core.score(Genes::split(row)))).collect()
         })?;
         Ok(scores.into_pyarray(py))
-    }
-
-    /// Improves each row in place by `steps` trials of hill climbing.
-    fn climb(
-        &self,
-        py: Python<'_>,
-        mut population: Output,
-        bounds: [Vec<f64>; 2],
-        steps: usize,
-        seed: u64,
-    ) -> PyResult<()> {
-        require(bounds.iter().all(|bound| bound.len() == self.genes), || {
-            format!("expected {} bounds", self.genes)
-        })?;
-        let rows = population.as_slice_mut()?.par_chunks_exact_mut(self.genes).enumerate();
-        run(py, None, |watch| {
-            rows.try_for_each(|(i, row)| {
-                watch.check().map(|()| {
-                    self.core.climb(row, [&bounds[0], &bounds[1]], steps, seed.wrapping_add(i as u64))
-                })
-            })
-        })
     }
 
     fn assign(&self, genes: Vec<f64>) -> PyResult<Vec<Vec<u32>>> {

@@ -79,8 +79,16 @@ impl Market {
             members.iter().copied().zip(0..).collect(),
             members.iter().map(|&index| belt.masses[index as usize]).collect(),
         );
-        let core = run(py, None, |_| {
-            Ok(market::Market::new(ring.destination.clone(), &belt.bodies, members, masses, layout, entries))
+        let core = run(py, None, |watch| {
+            market::Market::new(
+                ring.destination.clone(),
+                &belt.bodies,
+                members,
+                masses,
+                layout,
+                entries,
+                watch,
+            )
         })?;
         Ok(Self { world: ring.world.clone_ref(py), core, places })
     }
@@ -213,11 +221,7 @@ impl Worth {
     ) -> PyResult<PyTours> {
         let owner = self.market.get().world.get();
         let found = each_tour(py, owner, &tours, watch, |world, tour| {
-            let tour = if step > 0.0 {
-                world.polish(tour, step, &|waypoint| self.of(waypoint))
-            } else {
-                tour.to_vec()
-            };
+            let tour = world.polish(tour, step, &|waypoint| self.of(waypoint));
             let latest = |waypoint: &Waypoint| {
                 tour.iter()
                     .find(|own| own.target == waypoint.target)

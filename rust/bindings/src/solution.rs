@@ -1,6 +1,6 @@
 //! Solution files as text: writing one from a plan, and reading one for the verifier.
 
-use gtoc11_core::thrust::{Transfer, rows};
+use gtoc11_core::thrust::{Transfer, rows, stepwise};
 use gtoc11_core::tour::route;
 use gtoc11_core::verify::findings::Finding;
 use gtoc11_core::verify::parse::{self, Block};
@@ -12,7 +12,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 use rayon::prelude::*;
 
-use crate::runtime::run;
+use crate::runtime::{require, run};
 use crate::tours::PyTours;
 use crate::transfers::Transfers;
 use crate::world::{PyTransfer, World};
@@ -35,10 +35,18 @@ fn write_line(text: &mut Vec<u8>, values: &[f64]) {
     text.push(b'\n');
 }
 
-fn transfer_block(ring: &Transfers, transfer: &Transfer, watch: &Watch) -> Result<Vec<u8>> {
+fn transfer_block(
+    ring: &Transfers,
+    transfer: &Transfer,
+    window: Option<[f64; 2]>,
+    watch: &Watch,
+) -> Result<Vec<u8>> {
     watch.check()?;
     let (belt, rules, index) = (ring.world.get().belt(), &ring.destination.rules, transfer.asteroid as usize);
-    let samples = rows::continuous(&ring.destination, &belt.bodies[index], transfer);
+    let samples = match window {
+        Some(window) => stepwise::stepwise(&ring.destination, &belt.bodies[index], transfer, window, watch),
+        None => rows::continuous(&ring.destination, &belt.bodies[index], transfer),
+    };
     let samples = samples.map_err(|error| error.within(format_args!("asteroid {}", belt.ids[index])))?;
     let mass = belt.masses[index] * rules.mass_fraction(samples[samples.len() - 1].0 - samples[0].0);
     let mut text = Vec::with_capacity(220 * samples.len());
@@ -67,19 +75,23 @@ impl Solution {
         run(py, None, |_| Ok(Self(parse::Solution::parse(text))))
     }
 
-    /// The official format, with thrust type 1.
+    /// The official format. With `windows`, one for each transfer's arrival, the thrust type is 0; else 1.
     #[staticmethod]
     fn render<'py>(
         py: Python<'py>,
         ring: &Transfers,
         tours: PyTours,
         transfers: Vec<PyTransfer>,
+        windows: Option<Vec<[f64; 2]>>,
     ) -> PyResult<Bound<'py, PyBytes>> {
         let world = ring.world.get();
         let (tours, transfers) = (
             world.tours(&tours)?,
             transfers.iter().map(|transfer| world.transfer(transfer)).collect::<PyResult<Vec<_>>>()?,
         );
+        require(windows.as_ref().is_none_or(|windows| windows.len() == transfers.len()), || {
+            "each transfer needs one window".into()
+        })?;
         let parts = run(py, None, |watch| {
             let mut head = Vec::new();
             for ship in 0..world.rules.ships.max(tours.len()) {
@@ -90,8 +102,10 @@ impl Solution {
                 rows.iter().for_each(|row| write_line(&mut head, row));
             }
             write_line(&mut head, &ring.ring);
-            write_line(&mut head, &[1.0]);
-            let blocks = transfers.par_iter().map(|transfer| transfer_block(ring, transfer, watch));
+            write_line(&mut head, &[f64::from(windows.is_none())]);
+            let blocks = transfers.par_iter().enumerate().map(|(i, transfer)| {
+                transfer_block(ring, transfer, windows.as_ref().map(|windows| windows[i]), watch)
+            });
             rayon::iter::once(Ok(head)).chain(blocks).collect::<Result<Vec<_>>>()
         })?;
         PyBytes::new_with(py, parts.iter().map(Vec::len).sum(), |mut bytes| {

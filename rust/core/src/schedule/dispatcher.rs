@@ -188,36 +188,4 @@ impl Dispatcher {
     pub fn assign(&self, genes: Genes) -> Vec<Vec<u32>> {
         self.allocate(genes).sites.into_iter().map(|site| site.offers).collect()
     }
-
-    /// Tries `steps` small changes to a row of genes within the bounds, and keeps each that is no worse.
-    pub fn climb(&self, row: &mut [f64], [lower, upper]: [&[f64]; 2], steps: usize, seed: u64) {
-        let (stations, mut random) = (self.rules.stations, fastrand::Rng::with_seed(seed));
-        let (mut best, mut trial) = (self.score(Genes::split(row)), row.to_vec());
-        for _ in 0..steps {
-            trial.copy_from_slice(row);
-            for _ in 0..random.usize(1..=2) {
-                let (first, second, change) =
-                    (random.usize(..stations), random.usize(..stations), f64::from(random.i8(1..=3)));
-                match random.u8(..8) {
-                    0 => trial.swap(first, second),
-                    1 => trial[first] = random.f64(),
-                    2 => {
-                        trial[2 * stations] =
-                            lower[2 * stations] + random.f64() * (upper[2 * stations] - lower[2 * stations])
-                    }
-                    3 | 4 => trial[stations + first] += if random.bool() { change } else { -change },
-                    _ => {
-                        trial[stations + first] += change;
-                        trial[stations + second] -= change;
-                    }
-                }
-            }
-            (0..trial.len()).for_each(|i| trial[i] = trial[i].max(lower[i]).min(upper[i]));
-            let score = self.score(Genes::split(&trial));
-            if score >= best {
-                best = score;
-                row.copy_from_slice(&trial);
-            }
-        }
-    }
 }

@@ -13,6 +13,7 @@ use crate::orbit::elements::mean_longitude;
 use crate::orbit::ephemeris::Body;
 use crate::thrust::atlas::{Entry, Layout};
 use crate::thrust::{Destination, Transfer};
+use crate::{Result, Watch};
 
 /// Straight pieces between two points of a chart, along which crossings are sought.
 const PIECES: usize = 4;
@@ -133,6 +134,8 @@ fn offers(destination: &Destination, body: &Body, layout: &Layout, chart: &[Entr
                 .fill(offers.curves.len() as u32);
         }
     }
+    offers.choices.shrink_to_fit();
+    offers.curves.shrink_to_fit();
     offers
 }
 
@@ -154,12 +157,15 @@ impl Market {
         masses: Vec<f64>,
         layout: Layout,
         entries: Vec<Entry>,
-    ) -> Self {
+        watch: &Watch,
+    ) -> Result<Self> {
         let charts = members.par_iter().zip(entries.par_chunks(layout.entries()));
         let offers = charts
-            .map(|(&member, chart)| offers(&destination, &bodies[member as usize], &layout, chart))
-            .collect();
-        Self { destination, members, masses, layout, entries, offers }
+            .map(|(&member, chart)| {
+                watch.check().map(|()| offers(&destination, &bodies[member as usize], &layout, chart))
+            })
+            .collect::<Result<_>>()?;
+        Ok(Self { destination, members, masses, layout, entries, offers })
     }
 
     /// The mass that arrives, in kg.

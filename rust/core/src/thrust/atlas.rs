@@ -45,12 +45,19 @@ fn predicted((origin, mut aim): (Shot, Shot), from: Option<Shot>, to: Option<Sho
     (origin, aim)
 }
 
-fn chart_group(destination: &Destination, bodies: &[&Body], layout: &Layout, out: &mut [Entry]) {
+fn chart_group(
+    destination: &Destination,
+    bodies: &[&Body],
+    layout: &Layout,
+    out: &mut [Entry],
+    watch: &Watch,
+) -> Result<()> {
     let (thrust, count, levels) = (destination.acceleration, bodies.len(), &layout.levels);
     let free = levels.iter().position(|&level| level == 0.0).unwrap_or(0);
     // By level, then by asteroid: the transfers at the last point.
     let mut last: Vec<Vec<Option<Shot>>> = vec![vec![None; count]; levels.len()];
     for point in 0..layout.points {
+        watch.check()?;
         let (start, mut here) = (layout.longitude(point), last.clone());
         let onward = |i: usize| last[free][i].map(|shot| later(&shot, start));
         here[free] = follow(thrust, Precision::SKETCH, (0..count).map(onward));
@@ -79,6 +86,7 @@ fn chart_group(destination: &Destination, bodies: &[&Body], layout: &Layout, out
         }
         last = here;
     }
+    watch.advance(count)
 }
 
 /// The charts of `members`, one after another.
@@ -94,14 +102,13 @@ pub fn chart(
     let group = members.len().div_ceil(2 * rayon::current_num_threads()).clamp(GROUP, 6 * GROUP);
     let groups = members.par_chunks(group).zip(entries.par_chunks_mut(group * layout.entries()));
     groups.with_max_len(1).try_for_each(|(members, out)| {
-        watch.check()?;
         chart_group(
             destination,
             &members.iter().map(|&member| &bodies[member as usize]).collect::<Vec<_>>(),
             layout,
             out,
-        );
-        watch.advance(members.len())
+            watch,
+        )
     })?;
     Ok(entries)
 }

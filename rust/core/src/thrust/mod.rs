@@ -10,6 +10,7 @@ pub mod minimum;
 pub mod refine;
 pub mod rows;
 pub mod shooting;
+pub mod stepwise;
 pub mod table;
 mod tableau;
 

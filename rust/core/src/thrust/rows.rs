@@ -14,6 +14,8 @@ use crate::{Error, Result};
 /// The most that the thrust may turn between rows, in radians. Beyond it a checker's Lagrange
 /// interpolation no longer follows the thrust to within the tolerances.
 const MAX_TURN: f64 = 0.1;
+/// The rows are at most this many times as close as the rules ask. The verifier judges what that leaves.
+const MAX_REFINEMENT: usize = 100;
 /// Interpolation of high order needs this many rows, even on a short arc.
 const MIN_STEPS: usize = 16;
 
@@ -72,17 +74,20 @@ pub fn sample(
 }
 
 /// The fewest steps that keep a margin inside the rules' longest.
-pub fn fewest_steps(destination: &Destination, transfer: &Transfer) -> usize {
+fn fewest_steps(destination: &Destination, transfer: &Transfer) -> usize {
     ((transfer.days() / (destination.rules.max_step_days * (1.0 - 1e-6))).ceil() as usize).max(MIN_STEPS)
 }
 
 /// Samples for thrust type 1, closer together if the thrust turns quickly anywhere.
 pub fn continuous(destination: &Destination, body: &Body, transfer: &Transfer) -> Result<Vec<Sample>> {
-    let steps = fewest_steps(destination, transfer);
-    let samples = sample(destination, body, transfer, steps)?;
-    let turn = samples.windows(2).map(|pair| (pair[1].2 - pair[0].2).norm()).fold(0.0, f64::max);
-    if turn <= MAX_TURN {
-        return Ok(samples);
+    let (mut steps, most) =
+        (fewest_steps(destination, transfer), MAX_REFINEMENT * fewest_steps(destination, transfer));
+    loop {
+        let samples = sample(destination, body, transfer, steps)?;
+        let turn = samples.windows(2).map(|pair| (pair[1].2 - pair[0].2).norm()).fold(0.0, f64::max);
+        if turn <= MAX_TURN || steps == most {
+            return Ok(samples);
+        }
+        steps = most.min((steps as f64 * (1.2 * turn / MAX_TURN)).ceil() as usize);
     }
-    sample(destination, body, transfer, (steps as f64 * (1.2 * turn / MAX_TURN)).ceil() as usize)
 }

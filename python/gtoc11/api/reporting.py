@@ -1,0 +1,80 @@
+"""Showing a run folder, or anyone's solution file."""
+
+import os
+from pathlib import Path
+from typing import Any, Literal
+
+from gtoc11.api.catalogue import CatalogueChoice, choose_catalogue
+from gtoc11.api.solutions import open_plan
+from gtoc11.errors import InputError
+from gtoc11.formats.files import PathLike, fault, refuse_to_replace, write_atomically
+from gtoc11.formats.settings import Config, read_settings
+from gtoc11.formats.solution import read_solution
+from gtoc11.formats.versioned import read_versioned
+from gtoc11.model.mission import Mission
+from gtoc11.model.verdict import Verdict
+from gtoc11.report.animation import render_animation
+from gtoc11.report.figures import pictures
+from gtoc11.report.page import render_page
+from gtoc11.report.scene import Scene
+from gtoc11.report.tables import render_flybys, render_transfers
+from gtoc11.run import folder
+from gtoc11.stages.check import check
+
+
+def _summary(path: Path) -> dict[str, Any] | None:
+    if not path.exists():
+        return None
+    summary = read_versioned(path, folder.SUMMARY_KIND, folder.VERSION)
+    if missing := {"method", "effort", "seed", "seconds", "steps"} - summary.keys():
+        raise fault(path, None, f"has no '{min(missing)}'; the run's own command writes it again")
+    return summary
+
+
+def write_report(
+    source: PathLike,
+    catalogue: CatalogueChoice,
+    config: Config,
+    out: Path | None,
+    *,
+    figures: Path | None,
+    image_format: Literal["png", "svg"],
+    csv: Path | None,
+    animation: Path | None,
+) -> tuple[Verdict, list[Path]]:
+    """Writes the page and whatever else is asked for. Returns the verdict and the files."""
+    solution = Path(source) / folder.SOLUTION if Path(source).is_dir() else Path(source)
+    file, plan = read_solution(solution), solution.with_name(folder.PLAN)
+    of_run = solution.name == folder.SOLUTION and plan.exists()
+    if of_run and config is None:
+        mission = open_plan(plan, catalogue)[1]
+    else:
+        mission = Mission(read_settings(config).problem, choose_catalogue(catalogue))
+    if animation and animation.suffix.lower() != ".gif":
+        raise InputError(f"{animation}: the animation is a GIF, so its name must end in .gif")
+    verdict = check(file, mission)
+    scene = Scene.of(
+        file,
+        mission,
+        verdict,
+        os.fspath(source),
+        _summary(solution.with_name(folder.SUMMARY)) if of_run else None,
+    )
+
+    # Another file in a run's folder must not replace the run's own report.
+    stranger = not of_run and solution.with_name(folder.MANIFEST).exists()
+    page = out or solution.with_name(f"{solution.stem}.html" if stranger else folder.REPORT)
+    files: dict[Path, str | bytes] = {page: render_page(scene)}
+    if figures:
+        files |= {
+            figures / f"{picture.name}.{image_format}": picture.image(image_format, 160)
+            for picture in pictures(scene)
+        }
+    if csv:
+        files |= {csv / "flybys.csv": render_flybys(scene), csv / "transfers.csv": render_transfers(scene)}
+    if animation:
+        files[animation] = render_animation(scene)
+    for path in files:
+        refuse_to_replace(path, solution, plan, mission.catalogue.source)
+    write_atomically(files)
+    return verdict, list(files)

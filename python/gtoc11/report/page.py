@@ -1,0 +1,143 @@
+"""report.html: one page that needs no network. Every piece of text goes through `escape`."""
+
+import base64
+from collections.abc import Iterable, Sequence
+from html import escape
+
+from gtoc11.model.verdict import LEADERBOARD, Finding
+from gtoc11.report.figures import Picture, pictures
+from gtoc11.report.scene import Scene
+
+_SHOWN_FINDINGS = 200
+_STYLE = """
+body { font: 16px/1.45 system-ui, sans-serif; color: #1c2733; background: white;
+  max-width: 1120px; margin: 2rem auto; padding: 0 1rem; overflow-wrap: anywhere }
+h1 { font-size: 2.4rem; margin: 0 } h2 { font-size: 1.15rem; margin: 1.6rem 0 .2rem } p { margin: .2rem 0 }
+.note { color: #5b6875; font-size: .9rem } .invalid { color: #b3261e }
+main { display: grid; grid-template-columns: 1fr 1fr; column-gap: 2rem } .wide { grid-column: 1 / -1 }
+@media (max-width: 720px) { main { display: block } }
+img { width: 100% } table { border-collapse: collapse; width: 100%; font-variant-numeric: tabular-nums }
+th, td { padding: .2rem .5rem; border-bottom: 1px solid #e3e8ee; text-align: right }
+th:first-child, td:first-child, .words td, .words th { text-align: left }
+.bar { background: #c5ced8; padding: .2rem .5rem; margin: .25rem 0; white-space: nowrap;
+  box-sizing: border-box }
+.bar b { float: right } .ours { background: #1d3557; color: white }
+"""
+
+
+def _section(title: str, body: str, *, wide: bool = False) -> str:
+    return f'<section class="{"wide" * wide}"><h2>{escape(title)}</h2>{body}</section>'
+
+
+def _note(text: str) -> str:
+    return f'<p class="note">{escape(text)}</p>'
+
+
+def _table(header: Sequence[str], rows: Iterable[Sequence[object]], style: str = "") -> str:
+    def line(tag: str, cells: Sequence[object]) -> str:
+        return "<tr>" + "".join(f"<{tag}>{escape(str(cell))}</{tag}>" for cell in cells) + "</tr>"
+
+    head, body = line("th", header) if header else "", "".join(line("td", row) for row in rows)
+    return f'<table class="{style}">{head}{body}</table>'
+
+
+def _facts(scene: Scene) -> str:
+    verdict, run = scene.verdict, scene.summary
+    rows = [
+        (
+            "Asteroids moved",
+            f"{verdict.asteroids} of {sum(len(ship.flybys) for ship in scene.ships)} visited",
+        ),
+        ("Lightest station", f"{min(verdict.station_masses_kg):.5e} kg"),
+        ("Δv of all ships", f"{sum(verdict.delta_v_km_s):.6g} km/s"),
+    ]
+    if scene.ring:
+        rows.append(("Ring", "{:.4f} AU, i {:.2f}°, Ω {:.1f}°, φ {:.1f}°".format(*scene.ring)))
+    if run:
+        rows.append(
+            (
+                "Run",
+                f"{run['method']} method, {run['effort']} effort, seed {run['seed']}, {run['seconds']:.0f} s",
+            )
+        )
+    return _section("The solution", _table([], rows))
+
+
+def _standing(scene: Scene) -> str:
+    if not (scene.verdict.official and scene.verdict.valid):
+        return _section(
+            "Leaderboard",
+            _note(
+                "Only a valid solution on the official catalogue, under the official rules, can be set "
+                "beside it."
+            ),
+        )
+    entries = sorted(
+        [*((score, team, "") for team, score in LEADERBOARD), (scene.verdict.score, "This solution", "ours")],
+        reverse=True,
+    )
+    bars = (
+        f'<div class="bar {style}" style="width: {max(100 * score / entries[0][0], 45):.1f}%">'
+        f"{escape(team)} <b>{score:,.2f}</b></div>"
+        for score, team, style in entries
+    )
+    return _section(
+        "Beside the leaderboard of 2021",
+        "".join(bars) + _note("Checked by gtoc11's own verifier, not by the organisers' program."),
+    )
+
+
+def _findings(title: str, findings: Sequence[Finding], unlisted: int = 0) -> str:
+    more = max(len(findings) - _SHOWN_FINDINGS, 0) + unlisted
+    table = _table(
+        ["Line", "Finding"],
+        [(finding.line, finding.message) for finding in findings[:_SHOWN_FINDINGS]],
+        "words",
+    )
+    return _section(title, table + _note(f"And {more:,} more.") * bool(more), wide=True) if findings else ""
+
+
+def _margins(scene: Scene) -> str:
+    rows = [
+        (
+            found.rule,
+            f"{found.value:.10g}",
+            f"{found.limit:.10g}",
+            f"{abs(found.limit - found.value) * (-1 if found.broken else 1):.3g}",
+            found.line,
+        )
+        for found in scene.verdict.margins
+        if found.value is not None and found.limit is not None
+    ]
+    note = _note("The worst case of each measured rule. A negative margin breaks it.")
+    return _section(
+        "Margin on every rule", note + _table(["Rule", "Worst", "Limit", "Margin", "Line"], rows), wide=True
+    )
+
+
+def _picture(picture: Picture) -> str:
+    encoded = base64.b64encode(picture.image("png")).decode()
+    image = f'<img alt="{escape(picture.title)}" src="data:image/png;base64,{encoded}">'
+    return _section(picture.title, _note(picture.caption) + image, wide=picture.figure.get_figwidth() > 8)
+
+
+def render_page(scene: Scene) -> str:
+    verdict = scene.verdict
+    headline = f"J = {verdict.score:,.2f}" if verdict.valid else "Invalid solution"
+    sections = [
+        _facts(scene),
+        _standing(scene),
+        _findings("Violations", verdict.violations, verdict.unlisted_violations),
+        _findings("Where the official format would not allow this file", verdict.format_notes),
+        *map(_picture, pictures(scene)),
+        _margins(scene),
+    ]
+    return f"""<!doctype html>
+<html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width">
+<meta http-equiv="Content-Security-Policy"
+ content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
+<title>{escape(headline)}: {escape(scene.name)}</title><style>{_STYLE}</style></head>
+<body><h1 class="{"" if verdict.valid else "invalid"}">{escape(headline)}</h1>
+<p>The Dyson ring of {escape(scene.name)}</p>{_note(f"Catalogue: {verdict.catalogue}")}
+<main>{"".join(sections)}</main></body></html>
+"""

@@ -1,0 +1,42 @@
+"""Flybys and transfers as CSV."""
+
+import csv
+import io
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from gtoc11.report.scene import Scene
+
+
+def _csv(header: str, rows: Iterable[Sequence[object]]) -> str:
+    csv.writer(text := io.StringIO(), lineterminator="\n").writerows([header.split(), *rows])
+    return text.getvalue()
+
+
+def render_flybys(scene: Scene) -> str:
+    catalogue, rows = scene.mission.catalogue, []
+    for ship in scene.ships:
+        known = np.isin(ship.rows[:, 10], catalogue.ids)
+        visits = ship.rows[known]
+        speeds = np.linalg.norm(visits[:, 4:7] - catalogue.state(visits[:, 10], visits[:, 0])[1], axis=1)
+        for row, speed, spent in zip(
+            visits.tolist(), speeds.tolist(), ship.spent[known].tolist(), strict=True
+        ):
+            rows.append([ship.number, int(row[10]), row[0], *row[1:4], speed, spent])
+    return _csv("ship asteroid epoch_mjd x_km y_km z_km relative_speed_km_s delta_v_so_far_km_s", rows)
+
+
+def render_transfers(scene: Scene) -> str:
+    rows = (
+        [
+            move.asteroid,
+            move.station,
+            *move.epochs[[0, -1]].tolist(),
+            float(move.epochs[-1] - move.epochs[0]),
+            move.mass_kg,
+        ]
+        for moves in scene.sites.values()
+        for move in moves
+    )
+    return _csv("asteroid station departure_mjd arrival_mjd days arrival_mass_kg", rows)

@@ -44,7 +44,7 @@ PARTS: dict[str, tuple[dict[str, Any], list[tuple[object, str, object]]]] = {
             (fleet_search, "_RIVALS", 0),
         ],
     ),
-    "finer epochs in the pool": ({}, [(fleet_search, "_STEP_DAYS", 20.0), (fleet_search, "_STRIDE", 1)]),
+    "finer epochs in the pool": ({}, [(fleet_search, "_STEP_DAYS", 20.0), (fleet_search, "_STRIDES", (1,))]),
     "evening out after HiGHS": ({}, [(assignment, "_passes", lambda _: 0)]),
 }
 

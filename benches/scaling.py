@@ -49,8 +49,10 @@ def threads() -> None:
 
 def one_beam(width: int) -> None:
     mission, atlas, _, state = prepared()
-    started, tolls = time.perf_counter(), np.zeros(len(atlas.ids), np.float32)
-    run_beams(mission, atlas, state.schedule, state.kg_per_km_s, width, [tolls], _core.Watch())
+    tolls = np.zeros(len(atlas.ids), np.float32)
+    run_beams(mission, atlas, state.schedule, state.kg_per_km_s, (0, 8), 1, [tolls], _core.Watch())
+    started = time.perf_counter()
+    run_beams(mission, atlas, state.schedule, state.kg_per_km_s, (0, 8), width, [tolls], _core.Watch())
     print(time.perf_counter() - started)
 
 

@@ -10,6 +10,26 @@ from hypothesis import settings
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=200)
 settings.load_profile("seeded")
 
+SMALL = """
+[problem]
+ships = 2
+stations = 3
+end = 2131-01-01
+
+[priced]
+candidates = 1200
+beam_width = 40
+rounds = 3
+beams_per_round = 2
+annealing_moves = 300
+
+[paper]
+beam_width = 30
+epoch_generations = 10
+dispatcher_population = 20
+dispatcher_generations = 6
+"""
+
 
 @pytest.fixture(scope="session", autouse=True)
 def isolated(tmp_path_factory):
@@ -59,13 +79,7 @@ def cli():
 def small_config(tmp_path_factory):
     """A problem that either method solves in seconds."""
     path = tmp_path_factory.mktemp("settings") / "small.toml"
-    path.write_text(
-        "[problem]\nships = 2\nstations = 3\nend = 2131-01-01\n"
-        "[paper]\nbeam_width = 30\nepoch_generations = 10\ndispatcher_population = "
-        "20\ndispatcher_generations = 6\n"
-        "[priced]\ncandidates = 1200\nbeam_width = 40\nrounds = 3\nbeams_per_round = 2\nannealing_moves "
-        "= 300\n"
-    )
+    path.write_text(SMALL)
     return path
 
 
@@ -74,3 +88,25 @@ def paper_run(tmp_path_factory, belt, small_config):
     return gtoc11.solve(
         tmp_path_factory.mktemp("paper"), belt, method="paper", effort="quick", config=small_config
     )
+
+
+@pytest.fixture(scope="session")
+def priced_run(tmp_path_factory, belt, small_config):
+    return gtoc11.solve(tmp_path_factory.mktemp("priced"), belt, effort="quick", config=small_config)
+
+
+@pytest.fixture(scope="session")
+def small_solve(small_config):
+    """The command that makes `priced_run`, less its folder."""
+    return ["solve", "--effort", "quick", "--config", str(small_config), "--out"]
+
+
+@pytest.fixture(scope="session")
+def referee(shared, official_file):
+    def score(solution):
+        command = [sys.executable, shared / "tools" / "referee.py", solution, official_file]
+        verdict = subprocess.run(command, capture_output=True, text=True).stdout.splitlines()[-1]
+        assert verdict.startswith("valid J="), verdict
+        return float(verdict.split()[1].removeprefix("J="))
+
+    return score

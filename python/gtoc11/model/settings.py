@@ -79,24 +79,24 @@ class PricedSettings(Checked):
     atlas_points: int = Field(default=10, ge=4, le=64)
     atlas_levels: int = Field(default=3, ge=1, le=8)
     #: Nodes an epoch, once the search has settled.
-    beam_width: int = Field(default=500, ge=1, le=MAX_BEAM_WIDTH)
+    beam_width: int = Field(default=400, ge=1, le=MAX_BEAM_WIDTH)
     #: These run side by side, so there is no use for more cores than this.
     beams_per_round: int = Field(default=4, ge=1, le=1024)
-    rounds: int = Field(default=32, ge=1)
+    rounds: int = Field(default=20, ge=1)
     #: For the last schedule.
-    annealing_moves: int = Field(default=10_000, ge=1, le=10**9)
+    annealing_moves: int = Field(default=6000, ge=1, le=10**9)
 
 
 PRICED_EFFORTS: dict[Effort, PricedSettings] = {
     "quick": PricedSettings(candidates=4000, atlas_points=8, beam_width=120, rounds=4, annealing_moves=1500),
     "standard": PricedSettings(),
     "deep": PricedSettings(
-        candidates=26_000,
+        candidates=30_000,
         atlas_points=12,
         atlas_levels=5,
         beam_width=1200,
-        rounds=120,
-        annealing_moves=30_000,
+        rounds=56,
+        annealing_moves=20_000,
     ),
 }
 

@@ -26,7 +26,7 @@ th:first-child, td:first-child, .words td, .words th { text-align: left }
 
 
 def _section(title: str, body: str, *, wide: bool = False) -> str:
-    return f'<section class="{"wide" * wide}"><h2>{escape(title)}</h2>{body}</section>'
+    return f'<section class="{"wide" if wide else ""}"><h2>{escape(title)}</h2>{body}</section>'
 
 
 def _note(text: str) -> str:

@@ -6,8 +6,8 @@ from typing import Any, Self
 
 import numpy as np
 
+from gtoc11 import _core
 from gtoc11._core import AU, DAY, MU_SUN
-from gtoc11.api.kernels import propagate
 from gtoc11.formats.solution import SolutionFile
 from gtoc11.model.checked import Floats
 from gtoc11.model.mission import Mission
@@ -41,10 +41,13 @@ class Ship:
 
     @property
     def path_au(self) -> Floats:
-        starts = self.rows[:-1, None]
-        velocity = starts[..., 4:7] + starts[..., 7:10] * (starts[..., 10:] != LAUNCH)
-        seconds = np.diff(self.rows[:, 0])[:, None] * DAY * np.linspace(0, 1, _COAST_POINTS)
-        positions, _, good = propagate(starts[..., 1:4], velocity, seconds, mask=True)
+        starts = self.rows[:-1].repeat(_COAST_POINTS, axis=0)
+        velocity = starts[:, 4:7] + starts[:, 7:10] * (starts[:, 10:] != LAUNCH)
+        seconds = np.outer(np.diff(self.rows[:, 0]) * DAY, np.linspace(0, 1, _COAST_POINTS))
+        positions, good = np.empty_like(velocity), np.ones(len(starts), bool)
+        _core.propagate(
+            [starts[:, 1:4].copy(), velocity, seconds], MU_SUN, (positions, np.empty_like(velocity)), good
+        )
         path: Floats = positions[good] / AU
         return path
 

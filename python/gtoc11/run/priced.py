@@ -54,9 +54,9 @@ def _chart(run: Run, settings: PricedSettings, ring: Ring, screen: Screen) -> At
 def _search(run: Run, settings: PricedSettings, ring: Ring, screen: Screen) -> None:
     def prepare() -> Callable[[SearchState | None, np.random.Generator], SearchState]:
         atlas, started = _chart(run, settings, ring, screen), time.monotonic()
-        with run.progress.task("Opportunities and launches"):
+        with run.progress.task("Opportunities"):
             search = FleetSearch(run.mission, atlas, settings, run.workers)
-        run.log("sky", started)
+        run.log("opportunities", started)
         return lambda state, random: search.advance(state or search.start(random), random)
 
     if run.until == "atlas":

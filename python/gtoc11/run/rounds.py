@@ -1,8 +1,8 @@
 """Rounds of improvement, for a fixed count or until a deadline, with solutions written on the way."""
 
-import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from time import monotonic
 from typing import Generic, Protocol, TypeVar
 
 import numpy as np
@@ -16,7 +16,7 @@ from gtoc11.stages.task import Task
 
 _CHECKPOINT = "search"
 #: The best tours so far become a solution file after these rounds, and at the last one's multiples.
-_MILESTONES = (4, 20, 60)
+_MILESTONES = (6, 24)
 #: Kept back from a time limit.
 _REPORT_SECONDS = 6.0
 
@@ -59,7 +59,7 @@ class Rounds(Generic[_S]):
             + writing * (1 + interim)
             + _REPORT_SECONDS
         )
-        return time.monotonic() + needed < self.run.deadline
+        return monotonic() + needed < self.run.deadline
 
     def _refine(self, name: str, title: str, found: Scheduled, moves: int) -> Plan:
         plan = self.run.step(
@@ -93,7 +93,7 @@ class Rounds(Generic[_S]):
     def _advance(
         self, state: _S | None, advance: Callable[[_S | None, np.random.Generator], _S], task: Task
     ) -> _S:
-        name, started = f"round-{state.rounds + 1 if state else 1}", time.monotonic()
+        name, started = f"round-{state.rounds + 1 if state else 1}", monotonic()
         state = advance(state, self.run.random(name))
         task.step(state.best and state.best.estimate)
         self.run.log(name, started, estimate=task.best)

@@ -21,22 +21,28 @@ from gtoc11.stages.workers import Workers
 Legs = NDArray[np.uint64]
 #: What each asteroid of the atlas costs to use, in km/s.
 Tolls = NDArray[np.float32]
+#: The epochs of the grid that a beam looks at: the first, and the stride.
+Frames = tuple[int, int]
 
-#: The pool's grid of epochs, unless the mission has too many; the beam takes every few of them.
-_STEP_DAYS, _MAX_EPOCHS, _STRIDE = 2.5, 8000, 8
+#: The pool's grid of epochs, unless the mission has too many.
+_STEP_DAYS, _MAX_EPOCHS = 2.5, 8000
+#: A short leg shows only from the right epochs, so the beams change theirs every few rounds.
+_STRIDES, _ROUNDS_A_SKY = (8, 8, 7, 6, 8, 5), 3
 #: Pairs of asteroids that are kept: of one beam, of the pool at large, and of the pool for each ship.
 _HARVEST, _POOL, _POOL_A_SHIP = 1500, 7500, 1250
+#: Beyond this width, those counts and the length of the negotiation grow with the beam.
+_USUAL_WIDTH = 400
 _FIRST_WIDTH = 60
 #: What a beam pays (km/s) for another ship's asteroid, drawn from this range; and the toll that bars one.
-_FINES, _BARRED = (0.35, 1.1), 1000.0
+_FINES, _BARRED = (0.15, 1.1), 1000.0
 #: How far the prices and the exchange rate move towards those of each new fleet.
 _PRICE_DAMPING, _RATE_DAMPING = 0.3, 0.3
 #: A beam pays no fine to up to this many other ships, so that they may trade parts of their tours.
 _RIVALS = 2
 _ANNEALING_MOVES = 1200
 _SETTLING = SimpleNamespace(sweeps=0, fines=(0.1, 0.1), toll_step=0.0, rebuilds=0)
-_REBUILDING = SimpleNamespace(sweeps=0, fines=(0.1, 0.1), toll_step=0.0, rebuilds=30)
-_NEGOTIATING = SimpleNamespace(sweeps=12, fines=(0.03, 0.4), toll_step=0.5, rebuilds=0)
+_REBUILDING = SimpleNamespace(sweeps=0, fines=(0.1, 0.1), toll_step=0.0, rebuilds=20)
+_NEGOTIATING = SimpleNamespace(sweeps=20, fines=(0.02, 0.4), toll_step=0.45, rebuilds=15)
 #: For the first guess only: the days of a first leg and of a later one, and a ship's Δv in km/s.
 _TYPICAL_FIRST_LEG, _TYPICAL_LEG, _TYPICAL_DELTA_V = 450.0, 165.0, 16.0
 #: An asteroid of the best kind is worth at most this many km/s, which bounds the beam's reach.
@@ -70,7 +76,14 @@ class _Field:
         self.grid = _core.Grid(
             self.market, max(_STEP_DAYS, (problem.end - problem.start) / _MAX_EPOCHS), last_flyby
         )
-        self.sky = _core.Sky(self.grid, _STRIDE)
+        self._skies: dict[Frames, _core.Sky] = {}
+
+    def sky(self, frames: Frames) -> _core.Sky:
+        """Only the latest is kept, since each is large."""
+        if frames not in self._skies:
+            self._skies.clear()
+            self._skies[frames] = _core.Sky(self.grid, *frames)
+        return self._skies[frames]
 
 
 _FIELDS: weakref.WeakKeyDictionary[Atlas, _Field] = weakref.WeakKeyDictionary()
@@ -82,18 +95,25 @@ def _field(mission: Mission, atlas: Atlas) -> _Field:
     return _FIELDS[atlas]
 
 
+def _scaled(count: int, width: int) -> int:
+    return round(count * min(max(width / _USUAL_WIDTH, 1), 4))
+
+
 def run_beams(
     mission: Mission,
     atlas: Atlas,
     schedule: Schedule,
     kg_per_km_s: float,
+    frames: Frames,
     width: int,
     tolls: Sequence[Tolls],
     watch: _core.Watch,
 ) -> list[Legs]:
     """One beam search for each set of tolls."""
     field = _field(mission, atlas)
-    return field.sky.search(_core.Worth(field.market, schedule, kg_per_km_s), tolls, width, _HARVEST, watch)
+    return field.sky(frames).search(
+        _core.Worth(field.market, schedule, kg_per_km_s), tolls, width, _scaled(_HARVEST, width), watch
+    )
 
 
 class FleetSearch:
@@ -118,6 +138,19 @@ class FleetSearch:
     def _bounded(self, kg_per_km_s: float) -> float:
         return max(kg_per_km_s, self._typical_kg / _MAX_WORTH)
 
+    def _width(self, state: SearchState) -> int:
+        """Narrow beams suffice while the schedule and the tolls are still far from settled."""
+        full = self._settings.beam_width
+        return min(
+            full,
+            round(
+                min(full, _USUAL_WIDTH)
+                * (0.3 + 0.07 * state.rounds)
+                * 1.05 ** min(max(state.rounds - 10, 0), 200)
+            )
+            + 1,
+        )
+
     def _charges(self, tolls: Tolls, routes: list[list[int]], free: Sequence[int], fine: float) -> Tolls:
         """The tolls, and a fine on the asteroids of every ship that is not `free`."""
         charges = tolls.copy()
@@ -126,7 +159,10 @@ class FleetSearch:
         return charges
 
     def _beams(self, state: SearchState, width: int, charges: list[Tolls]) -> list[Legs]:
-        shared = self._mission, self._atlas, state.schedule, state.kg_per_km_s, width
+        turn = state.rounds // _ROUNDS_A_SKY
+        stride = _STRIDES[turn % len(_STRIDES)]
+        frames = (5 * turn + turn // len(_STRIDES)) % stride, stride
+        shared = self._mission, self._atlas, state.schedule, state.kg_per_km_s, frames, width
         return self._workers.spread(run_beams, shared, charges, _core.Watch())
 
     def _first_fleet(
@@ -148,7 +184,7 @@ class FleetSearch:
 
     def _new_legs(self, state: SearchState, tolls: Tolls, random: np.random.Generator) -> list[Legs]:
         """Each beam searches for the next ship in turn, and may also take freely from a few others."""
-        ships, count, settings = len(state.routes), self._settings.beams_per_round, self._settings
+        ships, count = len(state.routes), self._settings.beams_per_round
         charges = [
             self._charges(
                 tolls,
@@ -158,20 +194,21 @@ class FleetSearch:
             )
             for turn in range(state.rounds * count, (state.rounds + 1) * count)
         ]
-        # Narrow beams suffice while the schedule and the tolls are still far from settled.
-        share = min(1.0, 0.25 + 1.5 * state.rounds / settings.rounds)
-        return self._beams(state, max(1, round(share * settings.beam_width)), charges)
+        return self._beams(state, self._width(state), charges)
 
     def _pruned(
         self, pool: Legs, state: SearchState, routes: list[list[int]], tolls: Tolls, worth: _core.Worth
     ) -> Legs:
         """The pool with its epochs shifted a little each way, cut down to what some ship may want."""
-        network = _core.Network(self._field.grid, pool, min(1 + state.rounds % 2, _STRIDE - 1), worth)
+        network = _core.Network(self._field.grid, pool, min(1 + state.rounds % 2, max(_STRIDES) - 1), worth)
         own = [self._charges(tolls / np.float32(2), routes, [ship], 0.5) for ship in range(len(routes))]
-        flown = np.array([leg for route in routes for leg in route], np.uint64)
-        return np.unique(
-            np.concatenate([network.best_legs([tolls], _POOL), network.best_legs(own, _POOL_A_SHIP), flown])
+        width = self._width(state)
+        kept = (
+            network.best_legs([tolls], _scaled(_POOL, width)),
+            network.best_legs(own, _scaled(_POOL_A_SHIP, width)),
         )
+        flown = np.array([leg for route in routes for leg in route], np.uint64)
+        return np.unique(np.concatenate([*kept, flown]))
 
     def advance(self, state: SearchState, random: np.random.Generator) -> SearchState:
         """One round: beams, the joint choice of routes, polish, and a new schedule with new prices."""
@@ -189,8 +226,11 @@ class FleetSearch:
         pool = self._pruned(pool, state, routes, tolls, worth)
 
         network = _core.Network(field.grid, pool, 0, worth)
+        longer = SimpleNamespace(
+            **vars(_NEGOTIATING) | {"sweeps": _scaled(_NEGOTIATING.sweeps, self._width(state))}
+        )
         rebuilt, negotiated = (
-            network.negotiate(routes, tolls, terms, seeds(random, 2)) for terms in (_REBUILDING, _NEGOTIATING)
+            network.negotiate(routes, tolls, terms, seeds(random, 2)) for terms in (_REBUILDING, longer)
         )
         routes = max(rebuilt + negotiated, key=lambda outcome: outcome[0])[1]
         tolls = np.mean([outcome[2] for outcome in negotiated], axis=0)

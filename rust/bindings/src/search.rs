@@ -89,10 +89,16 @@ pub struct Sky {
 #[pymethods]
 impl Sky {
     #[new]
-    fn new(py: Python<'_>, grid: Py<Grid>, stride: usize) -> PyResult<Self> {
+    fn new(py: Python<'_>, grid: Py<Grid>, offset: usize, stride: usize) -> PyResult<Self> {
         require(stride > 0, || "the stride must be positive".into())?;
         let core = run(py, None, |watch| {
-            sky::Sky::new(grid.get().core.clone(), stride, &grid.get().world.get().belt().bodies, watch)
+            sky::Sky::new(
+                grid.get().core.clone(),
+                offset,
+                stride,
+                &grid.get().world.get().belt().bodies,
+                watch,
+            )
         })?;
         Ok(Self { grid, core })
     }
@@ -111,15 +117,17 @@ impl Sky {
         let grid = self.grid.get();
         let tolls = grid.tolls(&tolls)?;
         let found: Vec<Vec<Leg>> = run(py, watch, |watch| {
-            let table =
-                worth.core.tabulate(grid.core.step * self.core.stride as f64, self.core.snapshots.len());
+            let table = worth.core.tabulate(self.core.snapshots.iter().map(|snapshot| snapshot.epoch));
             let search = |tolls: &&[f32]| {
                 let mut legs = epoch_beam::search(&self.core, &table, tolls, width, watch)?;
                 let mut shift = self.core.stride;
                 loop {
                     let (network, worth) = grid.join(legs, worth);
                     // Finer epochs reorder the routes, so the coarser grids keep more of them.
-                    let best = network.best_legs(&worth, tolls, harvest * shift.min(2));
+                    let mut best = network.best_legs(&worth, tolls, harvest * shift.min(2));
+                    // Those routes may repeat an asteroid; this one does not.
+                    let lawful = Router::new(&network, &worth, tolls.len()).route(tolls);
+                    best.extend(lawful.iter().map(|&leg| network.legs[leg as usize].leg));
                     if shift == 1 {
                         return watch.advance(1).map(|()| best);
                     }

@@ -57,11 +57,11 @@ impl Worth {
         self.stair(member, mjd).map_or(0.0, |stair| stair.0)
     }
 
-    /// Each member's worth at each of `count` epochs, `step` days apart from the start.
-    pub fn tabulate(&self, step: f64, count: usize) -> Vec<Vec<f32>> {
+    /// Each member's worth at each of these epochs (MJD), which rise.
+    pub fn tabulate(&self, epochs: impl Iterator<Item = f64>) -> Vec<Vec<f32>> {
         let mut places = vec![0; self.stairs.len()];
-        let row = |epoch: usize| {
-            let days = (step * epoch as f64) as f32;
+        let row = |epoch: f64| {
+            let days = (epoch - self.start) as f32;
             let worth = |(stairs, place): (&Vec<(f32, f32)>, &mut usize)| {
                 while stairs.get(*place).is_some_and(|stair| stair.0 < days) {
                     *place += 1;
@@ -70,6 +70,6 @@ impl Worth {
             };
             self.stairs.iter().zip(&mut places).map(worth).collect()
         };
-        (0..count).map(row).collect()
+        epochs.map(row).collect()
     }
 }

@@ -114,7 +114,7 @@ impl Search<'_> {
             if gain > cutoff {
                 let leg = Leg::new(
                     from.flown.leg.to(),
-                    Vertex::new(frame * self.sky.stride, snapshot.members[slot as usize]),
+                    Vertex::new(self.sky.epoch(frame), snapshot.members[slot as usize]),
                 );
                 let flown =
                     FlownLeg { leg, departure: single(self.arcs.departure[i]), arrival: single(arrival.0) };

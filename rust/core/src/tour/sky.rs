@@ -15,6 +15,8 @@ use crate::{Result, Watch};
 /// Launches are tried over this many of the Earth's years, and last up to this many Hohmann times.
 const LAUNCH_YEARS: f64 = 1.25;
 const FIRST_LEG: [f64; 2] = [0.3, 1.2];
+/// Epochs of the grid between launches: the first leg is more sensitive to its date than later ones.
+const LAUNCH_STRIDE: usize = 4;
 /// How many launches are kept for each epoch of arrival.
 const LAUNCHES_KEPT: usize = 1500;
 
@@ -29,7 +31,8 @@ pub struct Launch {
 
 pub struct Sky {
     pub grid: Grid,
-    /// Epochs of the grid from one snapshot to the next.
+    /// The first snapshot's epoch on the grid, and the epochs from each to the next.
+    pub offset: usize,
     pub stride: usize,
     pub snapshots: Vec<Snapshot>,
     /// By snapshot of arrival.
@@ -39,21 +42,28 @@ pub struct Sky {
 }
 
 impl Sky {
-    pub fn new(grid: Grid, stride: usize, bodies: &[Body], watch: &Watch) -> Result<Self> {
-        let frames = || (0..grid.epochs.div_ceil(stride)).into_par_iter().with_max_len(1);
-        let snapshot =
-            |frame| watch.check().map(|()| Snapshot::new(bodies, &grid.members, grid.mjd(frame * stride)));
+    pub fn new(grid: Grid, offset: usize, stride: usize, bodies: &[Body], watch: &Watch) -> Result<Self> {
+        let frames =
+            || (0..grid.epochs.saturating_sub(offset).div_ceil(stride)).into_par_iter().with_max_len(1);
+        let snapshot = |frame| {
+            watch.check().map(|()| Snapshot::new(bodies, &grid.members, grid.mjd(offset + frame * stride)))
+        };
         let snapshots = frames().map(snapshot).collect::<Result<Vec<_>>>()?;
         let radius = grid.members.iter().map(|&member| bodies[member as usize].shape[0]).sum::<f64>()
             / grid.members.len().max(1) as f64;
         let hohmann_days = std::f64::consts::PI
             * ((0.5 * (radius + grid.rules.earth.shape[0]) * AU).powi(3) / MU_SUN).sqrt()
             / DAY;
-        let mut sky = Self { grid: grid.clone(), stride, snapshots, launches: Vec::new(), hohmann_days };
+        let mut sky =
+            Self { grid: grid.clone(), offset, stride, snapshots, launches: Vec::new(), hohmann_days };
         sky.launches = frames()
             .map(|frame| watch.check().map(|()| sky.launches_to(frame, bodies)))
             .collect::<Result<_>>()?;
         Ok(sky)
+    }
+
+    pub fn epoch(&self, frame: usize) -> usize {
+        self.offset + frame * self.stride
     }
 
     /// The cheapest first legs that arrive at a snapshot: for each asteroid, the best launch date.
@@ -61,9 +71,8 @@ impl Sky {
         let (rules, snapshot, mut legs) = (&self.grid.rules, &self.snapshots[frame], Legs::default());
         let (world, count) = (World { rules, bodies }, snapshot.members.len() as u32);
         let mut best: Vec<Option<(f64, Launch)>> = Vec::new();
-        let (epoch, last) = (frame * self.stride, LAUNCH_YEARS * rules.earth.period_days() / self.grid.step);
-        // The launch is more sensitive to its date than a flyby is.
-        for launch in (0..epoch.min(last as usize + 1)).step_by(self.stride.div_ceil(2)) {
+        let (epoch, last) = (self.epoch(frame), LAUNCH_YEARS * rules.earth.period_days() / self.grid.step);
+        for launch in (0..epoch.min(last as usize + 1)).step_by(LAUNCH_STRIDE.min(self.stride)) {
             let days = self.grid.step * (epoch - launch) as f64;
             if !(FIRST_LEG[0]..=FIRST_LEG[1]).contains(&(days / self.hohmann_days)) {
                 continue;

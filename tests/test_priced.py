@@ -1,0 +1,166 @@
+"""The priced method from end to end, and its parts against exact solves and HiGHS."""
+
+import json
+import shutil
+
+import gtoc11
+import numpy as np
+import pytest
+from gtoc11.formats.plan import read_plan
+from gtoc11.model.mission import Mission
+from gtoc11.model.plan import Transfer, flybys
+from gtoc11.run import rounds
+from gtoc11.stages import finishing, refine, scheduling
+from scipy.optimize import linprog
+
+WINNERS = 8443.63
+
+
+def test_a_run_writes_every_file_and_a_solution_near_its_estimate(priced_run, belt, small_config):
+    verdict = gtoc11.verify(priced_run.folder / "solution.txt", belt, small_config)
+    assert verdict.valid
+    assert verdict.score == priced_run.score == pytest.approx(priced_run.summary["estimate"], rel=0.04)
+    assert {"plan.json", "tours.csv", "summary.json", "report.html"} <= {
+        path.name for path in priced_run.folder.iterdir()
+    }
+
+
+def test_it_beats_the_papers_method(priced_run, paper_run):
+    assert priced_run.score > 1.2 * paper_run.score
+
+
+def test_quick_effort_on_the_official_catalogue_satisfies_the_referee(official, referee, tmp_path):
+    result = gtoc11.solve(tmp_path, official, effort="quick")
+    assert referee(tmp_path / "solution.txt") == pytest.approx(result.score, abs=1e-3)
+    assert result.score > 7000
+    assert result.summary["figures"]["screen_rms_error"] < 0.02
+
+
+def test_the_winners_tours_are_scheduled_about_as_well_as_by_their_authors(official, shared, tmp_path):
+    result = gtoc11.solve(tmp_path, official, effort="quick", tours=shared / "data" / "winning_tours.csv")
+    assert result.score > 8300
+
+
+def test_a_changed_problem_on_a_shuffled_catalogue_builds_all_stations(official, tmp_path):
+    random, table = np.random.default_rng(0), official.table.copy()
+    table[:, 0], table[:, 7] = 3 * random.permutation(table[:, 0]), random.permutation(table[:, 7])
+    config = {"problem": {"ships": 3, "stations": 4, "end": "2133-01-01"}, "priced": {"candidates": 1500}}
+    result = gtoc11.solve(tmp_path, gtoc11.Catalogue(table), effort="quick", config=config)
+    assert result.verdict.valid
+    assert not result.verdict.official
+    assert len(result.verdict.station_masses_kg) == 4
+    assert min(result.verdict.station_masses_kg) > 5e14
+
+
+def test_own_tours_and_a_fixed_ring_are_kept(paper_run, belt, small_config, tmp_path):
+    ring = {"radius_au": 1.15, "inclination_deg": 0.5, "raan_deg": 80.0, "phase_deg": 7.0}
+    config = tmp_path / "fixed.toml"
+    config.write_text(
+        small_config.read_text() + "[ring]\n" + "".join(f"{key} = {value}\n" for key, value in ring.items())
+    )
+    result = gtoc11.solve(
+        tmp_path / "run", belt, effort="quick", config=config, tours=paper_run.folder / "tours.csv"
+    )
+    given, flown = (
+        {asteroid for asteroid, _ in flybys(*read_plan(run.folder / "plan.json").plan.tours)}
+        for run in (paper_run, result)
+    )
+    assert result.summary["ring"] == ring
+    assert flown <= given
+    assert result.score > 0.9 * paper_run.score
+
+
+def test_a_time_limit_goes_on_past_the_efforts_rounds_and_writes_on_the_way(
+    priced_run, belt, small_config, tmp_path, monkeypatch
+):
+    folder = shutil.copytree(priced_run.folder, tmp_path / "run")
+    checkpoint = folder / "checkpoints" / "search.json"
+
+    class Clock:
+        """The time is up once seven rounds are done."""
+
+        @staticmethod
+        def monotonic():
+            return 1e12 if json.loads(checkpoint.read_text())["value"]["rounds"] >= 7 else 0.0
+
+    monkeypatch.setattr(rounds, "monotonic", Clock.monotonic)
+    result = gtoc11.solve(folder, belt, effort="quick", config=small_config, time="10h")
+    assert [
+        step["name"] for step in result.summary["steps"] if step["name"][:5] in ("round", "inter", "refin")
+    ][-4:] == ["round-6", "interim-6", "round-7", "refine-7"]
+    assert result.score >= priced_run.score
+
+
+@pytest.mark.parametrize("time", ["soon", "-5m", "0", "5x", float("nan")])
+def test_a_bad_time_is_refused(time, tmp_path):
+    with pytest.raises(gtoc11.InputError, match="like 90s"):
+        gtoc11.solve(tmp_path, time=time)
+
+
+@pytest.fixture(scope="module")
+def scheduled(priced_run, belt):
+    stored, random = read_plan(priced_run.folder / "plan.json"), np.random.default_rng(0)
+    mission, plan = Mission(stored.problem, belt), stored.plan
+    market = finishing.chart_visited(mission, plan.ring, plan.tours, (8, 24)).market(mission)
+    start = scheduling.first_schedule(mission, plan.transfers[0].arrival, random)
+    found = scheduling.anneal(mission, market, plan.ring, plan.tours, [start], 300, scheduling.HOT, random)
+    return mission, found, [Transfer(*guess) for guess in market.guesses(flybys(*plan.tours), found.schedule)]
+
+
+def test_the_atlas_agrees_with_exact_rendezvous(scheduled):
+    mission, found, guesses = scheduled
+    windows = dict(
+        zip(found.schedule.order, refine.windows_between(mission, found.schedule.boundaries), strict=True)
+    )
+    exact = refine.exact_transfers(
+        mission, found.ring, found.fleet, [(guess, windows[guess.station]) for guess in guesses]
+    )
+    errors = [
+        abs(b.arrival - b.departure - a.arrival + a.departure)
+        for a, b in zip(guesses, exact, strict=True)
+        if b
+    ]
+    assert len(errors) > 0.9 * len(guesses)
+    assert np.median(errors) < 1
+    assert np.quantile(errors, 0.9) < 4
+
+
+def test_the_schedules_value_is_that_of_the_linear_program(scheduled):
+    mission, found, guesses = scheduled
+    masses, asteroids = (
+        np.array(mission.delivered(guesses)) / 1e14,
+        sorted({guess.asteroid for guess in guesses}),
+    )
+    rows = [[*(-masses * [guess.station == station for guess in guesses]), 1] for station in (1, 2, 3)]
+    rows += [[*(guess.asteroid == asteroid for guess in guesses), 0] for asteroid in asteroids]
+    best = linprog([0] * len(guesses) + [-1], rows, [0] * 3 + [1] * len(asteroids))
+    assert found.lightest_kg / 1e14 == pytest.approx(-best.fun, rel=2e-3)
+
+
+def test_the_committed_plan_exports_and_passes_8800(official, tmp_path, request):
+    verdict = gtoc11.export(
+        request.config.rootpath / "results" / "best-plan.json", tmp_path / "best.txt", official
+    )
+    assert verdict.valid
+    assert verdict.official
+    assert verdict.score > 8800 > WINNERS
+
+
+@pytest.mark.parametrize("method", ["priced", "paper"])
+@pytest.mark.parametrize(
+    ("size", "problem", "cause"),
+    [
+        (5, {}, "too few|no asteroid"),
+        (400, {"end": "2122-01-01"}, "no asteroid|too few"),
+        (400, {"gap_days": 2000}, "no time|too few|cannot build"),
+        (400, {"mass_loss_per_s": 1e-3}, "used up|too few"),
+    ],
+)
+def test_a_problem_without_a_solution_ends_with_its_cause(method, size, problem, cause, tmp_path):
+    config = {
+        "problem": problem,
+        "paper": {"beam_width": 5, "epoch_generations": 2, "dispatcher_generations": 2},
+    }
+    with pytest.raises(gtoc11.NoSolutionError, match=cause):
+        gtoc11.solve(tmp_path, gtoc11.Catalogue.synthetic(size), method=method, effort="quick", config=config)
+    assert not (tmp_path / "solution.txt").exists()

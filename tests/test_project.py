@@ -1,0 +1,80 @@
+"""The documented examples, and the project's own shape."""
+
+import ast
+import graphlib
+import re
+from pathlib import Path
+
+import gtoc11
+import pytest
+from gtoc11.model.settings import Settings
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+LAYERS = ["errors", "_core", "model", "formats", "stages", "report", "run", "api", "cli"]
+
+
+def blocks(language):
+    pattern = re.compile(rf"^```{language}\n(.*?)^```\n(?:\n```text\n(.*?)^```)?", re.M | re.S)
+    return [
+        pytest.param(*found, id=f"{page.stem}-{number}")
+        for page in PAGES
+        for number, found in enumerate(pattern.findall(page.read_text()))
+    ]
+
+
+@pytest.mark.parametrize(("code", "output"), blocks("python"))
+def test_an_example_prints_what_its_page_shows(code, output, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    exec(code, {})
+    assert capsys.readouterr().out == output != ""
+
+
+@pytest.mark.parametrize(("content", "_"), blocks("toml"))
+def test_documented_settings_are_read(content, _, tmp_path):
+    from gtoc11.formats.settings import read_settings
+
+    (tmp_path / "settings.toml").write_text(content)
+    assert read_settings(tmp_path / "settings.toml") != Settings()
+
+
+def test_every_public_name_and_setting_is_documented_and_every_link_leads_somewhere():
+    text = "".join(page.read_text() for page in PAGES)
+    settings = [
+        name
+        for table in Settings.model_fields.values()
+        for name in getattr(table.annotation, "model_fields", ())
+    ]
+    assert [name for name in [*gtoc11.__all__, *settings] if not re.search(rf"`[\w.]*\b{name}\b", text)] == []
+    assert all(getattr(gtoc11, name) is not None for name in gtoc11.__all__)
+    for page in PAGES:
+        for link in re.findall(r"\]\((?!http)([^)#]+)", page.read_text()):
+            assert (page.parent / link).exists(), f"{page.name}: {link}"
+
+
+def test_imports_run_one_way_and_nothing_uses_pickle():
+    package, imports = ROOT / "python" / "gtoc11", {}
+    for path in package.rglob("*.py"):
+        nodes = list(ast.walk(ast.parse(path.read_text())))
+        names = [
+            f"{node.module}.{alias.name}"
+            for node in nodes
+            if isinstance(node, ast.ImportFrom)
+            for alias in node.names
+        ]
+        names += [alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names]
+        assert not any("pickle" in name for name in names)
+        module = ".".join(path.relative_to(package.parent).with_suffix("").parts)
+        imports[module] = {
+            part for name in names if name.startswith("gtoc11.") for part in (name, name.rpartition(".")[0])
+        } - {"gtoc11"}
+        if (layer := module.split(".")[1]) in LAYERS:
+            assert all(LAYERS.index(name.split(".")[1]) <= LAYERS.index(layer) for name in imports[module]), (
+                module
+            )
+    assert len(list(graphlib.TopologicalSorter(imports).static_order())) > len(LAYERS)
+
+
+def test_the_verifier_shares_no_code_with_the_solver():
+    for path in (ROOT / "rust" / "core" / "src" / "verify").glob("*.rs"):
+        assert not re.search(r"\b(tour|thrust|schedule)::", path.read_text())

@@ -1,0 +1,166 @@
+"""Interrupted runs, guarded folders, damaged and stored files."""
+
+import errno
+import json
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import time
+
+import filelock
+import gtoc11
+import pytest
+from gtoc11.formats import files
+
+
+def interrupt(command, folder, sign, how):
+    """Starts the command, and signals it once the file `sign` exists."""
+    with subprocess.Popen(
+        [sys.executable, "-m", "gtoc11", *command, folder],
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.PIPE,
+        text=True,
+    ) as child:
+        while not (folder / sign).exists():
+            assert child.poll() is None, child.stderr.read()
+            time.sleep(0.01)
+        child.send_signal(how)
+        return child.stderr.read(), child.wait()
+
+
+def same_result(folder, run):
+    return all(
+        (folder / name).read_bytes() == (run.folder / name).read_bytes()
+        for name in ("solution.txt", "plan.json", "tours.csv")
+    )
+
+
+def test_ctrl_c_and_kills_lose_nothing_on_any_number_of_threads(
+    priced_run, small_solve, cli, tmp_path, monkeypatch
+):
+    monkeypatch.setenv("GTOC11_CACHE", str(tmp_path / "cold"))
+    folder = tmp_path / "run"
+    said, status = interrupt(small_solve, folder, "checkpoints/ring.json", signal.SIGINT)
+    assert (status, "Traceback" in said, "same command goes on" in said) == (130, False, True)
+    interrupt(
+        ["solve", "--threads", "1", *small_solve[1:]], folder, "checkpoints/search.json", signal.SIGKILL
+    )
+    interrupt(
+        ["solve", "--threads", "3", *small_solve[1:]], folder, "checkpoints/refine-3.json", signal.SIGKILL
+    )
+    assert "checkpoint" in cli(*small_solve, folder).stderr
+    assert same_result(folder, priced_run)
+    assert not list(folder.rglob("*.partial"))
+
+
+def test_a_full_disk_and_until_lose_nothing(priced_run, belt, small_config, tmp_path, monkeypatch):
+    def solve(**options):
+        return gtoc11.solve(tmp_path, belt, effort="quick", config=small_config, **options)
+
+    def full(_):
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+    for stage in ("ring", "atlas", "tours"):
+        assert (solve(until=stage).summary["stopped_after"], solve(until=stage).score) == (stage, None)
+    before = {path: path.read_bytes() for path in tmp_path.rglob("*.json")}
+    with monkeypatch.context() as patch:
+        patch.setattr(files.os, "fsync", full)
+        with pytest.raises(gtoc11.InputError, match="No space left"):
+            solve()
+    assert before == {
+        path: path.read_bytes() for path in tmp_path.rglob("*") if path.is_file() and path.name != ".lock"
+    }
+    solve()
+    assert same_result(tmp_path, priced_run)
+
+
+@pytest.fixture
+def finished(priced_run, tmp_path):
+    return shutil.copytree(priced_run.folder, tmp_path / "run")
+
+
+def test_damaged_checkpoints_and_cache_are_rebuilt(finished, priced_run, belt, small_config):
+    shards = list(files.Path(os.environ["GTOC11_CACHE"]).glob("atlas/*"))
+    for path in [*shards, finished / "checkpoints" / "search.json", finished / "solution.txt"]:
+        content = path.read_bytes()
+        path.write_bytes(content[:-3000] + content[-3000:].replace(b"1", b"2"))
+    (finished / "checkpoints" / "refine-3.json").write_text("{")
+    gtoc11.solve(finished, belt, effort="quick", config=small_config)
+    assert shards
+    assert same_result(finished, priced_run)
+
+
+def test_a_better_solution_is_never_replaced(paper_run, priced_run, belt, small_config, tmp_path):
+    folder = shutil.copytree(paper_run.folder, tmp_path / "run")
+    for name in ("solution.txt", "plan.json", "tours.csv"):
+        shutil.copy(priced_run.folder / name, folder)
+    assert (
+        gtoc11.solve(folder, belt, method="paper", effort="quick", config=small_config).score
+        == priced_run.score
+    )
+    assert same_result(folder, priced_run)
+
+
+@pytest.mark.parametrize(
+    ("change", "named"),
+    [
+        ({"seed": 1}, "seed was 0, and is now 1"),
+        ({"config": None}, "settings.problem.ships was 2, and is now 10"),
+        ({"catalogue": gtoc11.Catalogue.synthetic(900)}, "catalogue.asteroids was 83453, and is now 900"),
+        ({"method": "paper"}, "method was priced"),
+    ],
+)
+def test_another_runs_folder_is_refused_with_the_difference(
+    finished, priced_run, belt, small_config, change, named
+):
+    with pytest.raises(gtoc11.InputError, match=named):
+        gtoc11.solve(finished, **{"catalogue": belt, "effort": "quick", "config": small_config} | change)
+    assert same_result(finished, priced_run)
+
+
+def test_a_folder_in_use_or_with_other_files_is_refused(finished, small_solve, cli, tmp_path):
+    with filelock.FileLock(finished / ".lock"):
+        assert "another run is using" in cli(*small_solve, finished, status=2).stderr
+    assert "not a run folder" in cli(*small_solve, tmp_path, status=2).stderr
+
+
+def test_export_replaces_no_file_of_a_run(finished, belt):
+    for name in ("plan.json", "solution.txt"):
+        with pytest.raises(gtoc11.InputError, match="elsewhere"):
+            gtoc11.export(finished, finished / name, belt)
+
+
+@pytest.mark.parametrize("name", ["run.json", "checkpoints/search.json", "plan.json"])
+def test_a_newer_format_is_refused(finished, belt, small_config, name, tmp_path):
+    (finished / name).write_text(json.dumps(json.loads((finished / name).read_text()) | {"version": 99}))
+    with pytest.raises(gtoc11.InputError, match="version 99 needs a newer gtoc11"):
+        gtoc11.solve(finished, belt, effort="quick", config=small_config)
+
+
+@pytest.mark.parametrize("method", ["priced", "paper"])
+def test_a_run_folder_of_format_1_opens_whole(method, request, tmp_path):
+    """The fixtures lack solution.txt and report.html, which are large and follow from the rest."""
+    fixtures, belt = request.path.parent / "fixtures" / "v1", gtoc11.Catalogue.synthetic(20_000)
+    folder = shutil.copytree(fixtures / method, tmp_path / "run")
+    score = pytest.approx(json.loads((folder / "summary.json").read_text())["score"], rel=1e-9)
+    assert gtoc11.export(folder / "plan.json", tmp_path / "exported.txt").score == score
+    assert (
+        gtoc11.solve(folder, belt, method=method, effort="quick", config=fixtures / "settings.toml").score
+        == score
+    )
+    for stored in (fixtures / method / "checkpoints").iterdir():
+        assert (folder / "checkpoints" / stored.name).read_bytes() == stored.read_bytes()
+
+
+def test_a_search_of_format_1_goes_on(request, tmp_path):
+    fixtures = request.path.parent / "fixtures" / "v1"
+    folder = shutil.copytree(fixtures / "unfinished", tmp_path / "run")
+    stored = json.loads((folder / "checkpoints" / "search.json").read_text())
+    result = gtoc11.solve(
+        folder, gtoc11.Catalogue.synthetic(20_000), effort="quick", config=fixtures / "settings.toml"
+    )
+    assert result.summary["steps"][: len(stored["steps"])] == stored["steps"]
+    assert result.summary["figures"]["rounds"] == stored["value"]["rounds"] + 1
+    assert result.summary["figures"]["search_estimate"] >= stored["value"]["best"]["estimate"]

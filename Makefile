@@ -12,7 +12,7 @@ run: build
 
 test: lint
 	cargo test --locked
-	"$(BIN)/python" -m pytest
+	"$(BIN)/python" -m pytest -n 2 --dist loadfile
 
 lint: build
 	cargo fmt --all --check

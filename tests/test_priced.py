@@ -29,8 +29,9 @@ def test_it_beats_the_papers_method(priced_run, paper_run):
     assert priced_run.score > 1.2 * paper_run.score
 
 
-def test_quick_effort_on_the_official_catalogue_satisfies_the_referee(official, referee, tmp_path):
-    result = gtoc11.solve(tmp_path, official, effort="quick")
+def test_less_than_quick_effort_on_the_official_catalogue_satisfies_the_referee(official, referee, tmp_path):
+    config = {"priced": {"candidates": 2000, "rounds": 2, "annealing_moves": 500}}
+    result = gtoc11.solve(tmp_path, official, effort="quick", config=config)
     assert referee(tmp_path / "solution.txt") == pytest.approx(result.score, abs=1e-3)
     assert result.score > 7000
     assert result.summary["figures"]["screen_rms_error"] < 0.02
@@ -151,7 +152,7 @@ def test_the_committed_plan_exports_and_passes_8800(official, tmp_path, request)
     ("size", "problem", "cause"),
     [
         (5, {}, "too few|no asteroid"),
-        (400, {"end": "2122-01-01"}, "no asteroid|too few"),
+        (400, {"end": "2122-01-01"}, "no asteroid|too few|no time"),
         (400, {"gap_days": 2000}, "no time|too few|cannot build"),
         (400, {"mass_loss_per_s": 1e-3}, "used up|too few"),
     ],

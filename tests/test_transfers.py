@@ -82,10 +82,10 @@ def test_hard_orbits_converge(belt, column, low, high):
 
 def test_a_circular_transfer_takes_about_edelbaums_time():
     catalogue = gtoc11.Catalogue([[1, 96000, 2.0, 0, 0, 0, 0, 0, 1e14]])
-    slow = gtoc11.Problem(thrust_m_s2=2e-5)
+    slow = gtoc11.Problem(thrust_m_s2=1e-5)
     days = gtoc11.min_time_transfer(catalogue, 1, 96000, gtoc11.Ring(1.0), problem=slow).days
     delta_v = (gtoc11.MU_SUN / gtoc11.AU) ** 0.5 * (1 - 0.5**0.5)
-    assert days == pytest.approx(delta_v / 2e-8 / gtoc11.DAY, rel=0.005)
+    assert days == pytest.approx(delta_v / 1e-8 / gtoc11.DAY, rel=0.005)
 
 
 def test_the_table_agrees_with_exact_rendezvous(belt):

@@ -43,7 +43,11 @@ class Atlas:
     def market(self, mission: Mission) -> _core.Market:
         _, levels, points, _ = self.charts.shape
         return _core.Market(
-            mission.transfers_to(self.ring), self.ids.tolist(), points, _radians(levels), self.charts
+            mission.transfers_to(self.ring),
+            self.ids.tolist(),
+            points,
+            _radians(levels),
+            np.require(self.charts, requirements="AC"),
         )
 
     @property

@@ -110,7 +110,8 @@ def run_beams(
     watch: _core.Watch,
 ) -> list[Legs]:
     """One beam search for each set of tolls."""
-    field = _field(mission, atlas)
+    # Arrays that come over a network may be misaligned.
+    field, tolls = _field(mission, atlas), [np.require(each, requirements="AC") for each in tolls]
     return field.sky(frames).search(
         _core.Worth(field.market, schedule, kg_per_km_s), tolls, width, _scaled(_HARVEST, width), watch
     )

@@ -9,11 +9,14 @@ use super::{Waypoint, flyby};
 use crate::math::{Vec3, Vector};
 use crate::orbit::State;
 use crate::orbit::batch::Legs;
+use crate::rules::{DAY, MU_SUN};
 use crate::{Result, Watch};
 
 /// The neighbour filter's linear model is trusted to within this share of a leg's Δv on legs of up
 /// to this many days. Its error grows as the cube of the time on longer ones.
 const FILTER_MARGIN: (f64, f64) = (0.15, 180.0);
+/// Towards half a turn the model fails, so a leg that may cover more than this (radians) is not filtered.
+const FILTER_ANGLE: f64 = 2.2;
 const NO_PARENT: u32 = u32::MAX;
 
 #[derive(Clone, Debug)]
@@ -60,6 +63,13 @@ struct Search<'a> {
     snapshots: FxHashMap<i64, Snapshot>,
 }
 
+/// About the angle that a coast covers, erring high.
+fn turn(state: &State, days: f64) -> f64 {
+    let radius = state.position.norm();
+    let inverse_axis = 2.0 / radius - state.velocity.dot(state.velocity) / MU_SUN;
+    days * DAY * (MU_SUN * inverse_axis.max(1.0 / radius).powi(3)).sqrt()
+}
+
 /// Sums of leg times that differ only by rounding share a snapshot.
 fn key(epoch: f64) -> i64 {
     (epoch * 1e4).round() as i64
@@ -74,29 +84,23 @@ impl Search<'_> {
     fn branch(&self, parents: &[(u32, Node)], snapshot: &Snapshot, legs: &mut Legs) -> Vec<Node> {
         let (rules, settings, launch) = (self.world.rules, self.settings, parents[0].0 == NO_PARENT);
         let mut hits = Vec::new();
-        if settings.filtered && !launch {
-            let days =
-                parents.iter().fold(FILTER_MARGIN.1, |days, (_, node)| days.max(snapshot.epoch - node.epoch));
-            let allowance =
-                settings.max_leg_delta_v * (1.0 + FILTER_MARGIN.0 * (days / FILTER_MARGIN.1).powi(3));
-            let ship = |(_, node): &(u32, Node)| Ship {
-                epoch: node.epoch,
-                state: node.state,
-                braking: Vec3::ZERO,
-                allowance,
-            };
-            snapshot.reach(
-                &parents.iter().map(ship).collect::<Vec<_>>(),
-                &self.no_bonus,
-                0.0,
-                rules.flyby_speed,
-                &mut hits,
-            );
-        } else {
-            hits.extend(
-                (0..parents.len() as u32)
-                    .flat_map(|parent| (0..snapshot.members.len() as u32).map(move |slot| (parent, slot))),
-            );
+        let filtered = |node: &Node| {
+            settings.filtered && !launch && turn(&node.state, snapshot.epoch - node.epoch) < FILTER_ANGLE
+        };
+        let ship = |(_, node): &(u32, Node)| {
+            let margin = FILTER_MARGIN.0 * ((snapshot.epoch - node.epoch) / FILTER_MARGIN.1).max(1.0).powi(3);
+            let allowance = if filtered(node) { settings.max_leg_delta_v * (1.0 + margin) } else { 0.0 };
+            Ship { epoch: node.epoch, state: node.state, braking: Vec3::ZERO, allowance }
+        };
+        snapshot.reach(
+            &parents.iter().map(ship).collect::<Vec<_>>(),
+            &self.no_bonus,
+            0.0,
+            rules.flyby_speed,
+            &mut hits,
+        );
+        for parent in (0..parents.len() as u32).filter(|&parent| !filtered(&parents[parent as usize].1)) {
+            hits.extend((0..snapshot.members.len() as u32).map(|slot| (parent, slot)));
         }
         hits.retain(|&(_, slot)| {
             let member = snapshot.members[slot as usize] as usize;

@@ -20,7 +20,7 @@ from gtoc11.stages.chains import prune
 from numpy.linalg import norm
 from timing import best_of
 
-ROWS, ARCS, REPEATS = 20_000, 256, 15
+ROWS, ARCS, REPEATS = 20_000, 128, 45
 THRUST = 1e-7 * AU * AU / MU_SUN
 #: What to time, and how to turn its result into an array.
 Entry = tuple[Callable[[], object], Callable[..., np.ndarray]]
@@ -94,12 +94,8 @@ def two_body(belt: gtoc11.Catalogue) -> None:
                 [[arc.solutions[0].departure_velocity, arc.solutions[0].arrival_velocity] for arc in found]
             ),
         )
-        coasts["pykep-rust, batch, Lagrangian"] = (
+        coasts["pykep-rust, batch"] = (
             lambda: rust.propagate_lagrangian_batch(states, seconds, MU_SUN, 1),
-            np.array,
-        )
-        coasts["pykep-rust, batch, universal"] = (
-            lambda: rust.propagate_universal_batch(states, seconds, MU_SUN, 1),
             np.array,
         )
     if pykep := peer("pykep"):
@@ -162,12 +158,12 @@ def thrust(belt: gtoc11.Catalogue, unrolled: bool) -> None:
         return
     heyoka.set_nthreads(1)
     starts, (system, rates) = extremals(belt), variational_system(heyoka)
-    starts = starts[: len(starts) // 16 * 16]
+    starts = starts[: len(starts) // 32 * 32]
     initial = np.hstack([starts[:, :12], np.tile(np.eye(12)[:, 6:].ravel(), (len(starts), 1))])
     times = our_arcs(starts, 1e-15)[0][:, 5]
 
     def flight(lanes: int, tolerance: float, compact: bool) -> Callable[[], np.ndarray]:
-        options = {"tol": tolerance, "compact_mode": compact, "fast_math": True, "force_avx512": lanes >= 8}
+        options = {"tol": tolerance, "compact_mode": compact, "force_avx512": lanes >= 8}
         if lanes == 1:
             solver = heyoka.taylor_adaptive(system, initial[0], **options)
         else:
@@ -200,20 +196,14 @@ def thrust(belt: gtoc11.Catalogue, unrolled: bool) -> None:
         return [spread(norm(a - b, axis=1) / norm(b, axis=1)) for a, b in flat]
 
     theirs = {}
-    for lanes, compact in [
-        (1, True),
-        (4, True),
-        (8, True),
-        (16, True),
-        *([(4, False), (8, False)] * unrolled),
-    ]:
+    for lanes, compact in [(1, True), (4, True), (8, True), (16, True), (32, True), *[(8, False)] * unrolled]:
         started, fly = time.perf_counter(), flight(lanes, 1e-10, compact)
         print(
             f"heyoka, batch of {lanes}, compact {compact}: compiled in {time.perf_counter() - started:.0f} s",
             file=sys.stderr,
         )
         theirs[f"heyoka 1e-10, batch of {lanes}, {'compact' if compact else 'unrolled'}"] = (
-            best_of(3, fly) / len(starts),
+            best_of(2 + lanes // 4, fly) / len(starts),
             errors(at_final_longitude(fly())),
         )
     fastest = min(theirs.values(), key=lambda result: result[0])[1]

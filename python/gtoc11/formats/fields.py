@@ -8,10 +8,13 @@ from collections.abc import Iterator
 
 from gtoc11.formats.files import PathLike, fault
 
-COMMENT = re.compile(r'(?:#|//|^\s*"?[%!]).*')
+#: A spreadsheet's errors, such as #N/A and #VALUE!, are bad cells and not comments.
+COMMENT = re.compile(r'(?:#(?!N/A|[A-Z/0]+[!?]|#{3,}[\t,;])|//|^\s*"?[%!]).*')
 #: A table for `str.translate` that leaves only what the official files never hold.
 OFFICIAL_CHARACTERS = str.maketrans("", "", "0123456789+-.eE \t\n")
-_NUMBER = re.compile(r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[de][+-]?\d+)?|[+-]?(?:nan|inf|infinity)", re.I | re.A)
+_NUMBER = re.compile(
+    r"[+-]?(?:\d+(?:\.\d*|,\d+)?|[.,]\d+)(?:[de][+-]?\d+)?|[+-]?(?:nan|inf|infinity)", re.I | re.A
+)
 _DATE = re.compile(r"\d{4}-\d\d-\d\d(?:[T ].*)?")
 _TO_PYTHON = str.maketrans(",dD", ".ee")
 _SAMPLE_LINES = 200

@@ -150,6 +150,12 @@ def _read_plain(content: str, width: int) -> Table | None:
     )
 
 
+def _is_text(fields: list[str], columns: int) -> bool:
+    """Whether a line above the rows is a title or a header. A damaged first row must not pass for one."""
+    values = sum(map(is_value, fields))
+    return values < 2 or (not is_value(fields[0]) and 2 * values <= min(columns, len(fields)))
+
+
 def read_table(path: PathLike, columns: Sequence[Column], limit: int) -> Table:
     """The given columns: by name if the file has a header, otherwise in this order."""
     content = read_text(path, limit).content
@@ -164,7 +170,7 @@ def read_table(path: PathLike, columns: Sequence[Column], limit: int) -> Table:
         simple = plain(text)
         fields = split(text if simple else COMMENT.sub("", text), separator)
         if not lines:
-            if 2 * sum(map(is_value, fields)) <= min(len(columns), max(len(fields), 4)):
+            if _is_text(fields, len(columns)):
                 preamble = [*preamble[-50:], (line, text)] if text.strip(" \t,;") else preamble
                 continue
             places, width = _read_header(path, preamble, separator, columns)

@@ -95,7 +95,7 @@ PRICED_EFFORTS: dict[Effort, PricedSettings] = {
         atlas_points=12,
         atlas_levels=5,
         beam_width=1200,
-        rounds=56,
+        rounds=42,
         annealing_moves=20_000,
     ),
 }

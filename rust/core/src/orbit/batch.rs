@@ -6,7 +6,7 @@ use super::ephemeris::{Body, Ellipse};
 use super::lambert::Way;
 use super::{State, kepler, lambert};
 use crate::math::lanes::{self, Kernel};
-use crate::math::real::Mask;
+use crate::math::real::{MAX_WIDTH, Mask};
 use crate::math::{Lane, Vector};
 
 pub type Row = [f64; 3];
@@ -42,36 +42,91 @@ fn store<L: Lane>(vector: Vector<L>, rows: &mut [Row], first: usize) {
     }
 }
 
-/// Stores both vectors, with NaN in the lanes that are not `good`. Returns whether all were.
-#[inline(always)]
-fn store_pair<L: Lane>(pair: [Vector<L>; 2], good: L::Mask, out: &mut [&mut [Row]; 2], first: usize) -> bool {
-    let failed = Vector([pair[0].0[0].splat(f64::NAN); 3]);
-    store(pair[0].when(good, failed), out[0], first);
-    store(pair[1].when(good, failed), out[1], first);
-    good.all()
+/// Rows that are turned into columns at a time: few enough to stay in the nearest cache.
+const BLOCK: usize = 128;
+
+#[repr(align(64))]
+struct Columns([[f64; BLOCK]; 3]);
+
+impl Columns {
+    /// Takes the rows from `first` on; the last is repeated past the end.
+    #[inline(always)]
+    fn read(&mut self, rows: &[Row], first: usize, count: usize) {
+        let ([x, y, z], rows) = (&mut self.0, &rows[first.min(rows.len() - 1)..]);
+        let given = rows.len().min(count).min(BLOCK);
+        for i in 0..given {
+            [x[i], y[i], z[i]] = rows[i];
+        }
+        for i in given..count.next_multiple_of(MAX_WIDTH).min(BLOCK) {
+            [x[i], y[i], z[i]] = rows[given - 1];
+        }
+    }
+
+    #[inline(always)]
+    fn write(&self, rows: &mut [Row]) {
+        let [x, y, z] = &self.0;
+        for i in 0..rows.len().min(BLOCK) {
+            rows[i] = [x[i], y[i], z[i]];
+        }
+    }
+
+    #[inline(always)]
+    fn lanes<L: Lane>(&self, zero: L, at: usize) -> Vector<L> {
+        Vector([zero.load(&self.0[0][at..]), zero.load(&self.0[1][at..]), zero.load(&self.0[2][at..])])
+    }
+
+    #[inline(always)]
+    fn set<L: Lane>(&mut self, at: usize, vector: Vector<L>) {
+        for axis in 0..3 {
+            self.0[axis][at..at + L::WIDTH].copy_from_slice(&vector.0[axis].unpack()[..L::WIDTH]);
+        }
+    }
+}
+
+/// A problem that takes two vectors and a time, and gives two vectors in the lanes where it can.
+trait Problem {
+    fn solve<L: Lane>(&self, given: [Vector<L>; 2], seconds: L) -> ([Vector<L>; 2], L::Mask);
+}
+
+struct Batch<'a, P>(P, [&'a [Row]; 2], &'a [f64], [&'a mut [Row]; 2]);
+
+impl<P: Problem> Kernel for Batch<'_, P> {
+    type Output = bool;
+
+    #[inline(always)]
+    fn run<L: Lane>(self, zero: L) -> bool {
+        let Batch(problem, given, seconds, out) = self;
+        let (mut a, mut b, mut all_good) = (Columns([[0.0; BLOCK]; 3]), Columns([[0.0; BLOCK]; 3]), true);
+        for first in (0..out[0].len()).step_by(BLOCK) {
+            let count = BLOCK.min(out[0].len() - first);
+            a.read(given[0], first, count);
+            b.read(given[1], first, count);
+            for at in (0..count).step_by(L::WIDTH) {
+                let seconds = load_numbers(zero, &seconds[..seconds.len().min(first + count)], first + at);
+                let (found, good) = problem.solve([a.lanes(zero, at), b.lanes(zero, at)], seconds);
+                let failed = Vector([zero.splat(f64::NAN); 3]);
+                a.set(at, found[0].when(good, failed));
+                b.set(at, found[1].when(good, failed));
+                all_good &= good.all();
+            }
+            a.write(&mut out[0][first..]);
+            b.write(&mut out[1][first..]);
+        }
+        all_good
+    }
 }
 
 /// Lambert arcs. Writes the velocities at both ends, and returns whether every row has them.
 pub fn lambert(from: &[Row], to: &[Row], seconds: &[f64], mu: f64, way: Way, out: [&mut [Row]; 2]) -> bool {
-    struct Arcs<'a>([&'a [Row]; 2], &'a [f64], f64, Way, [&'a mut [Row]; 2]);
-    impl Kernel for Arcs<'_> {
-        type Output = bool;
-
+    struct Arcs(f64, Way);
+    impl Problem for Arcs {
         #[inline(always)]
-        fn run<L: Lane>(self, zero: L) -> bool {
-            let Arcs([from, to], seconds, mu, way, mut out) = self;
-            let mut all_good = true;
-            for first in (0..out[0].len()).step_by(L::WIDTH) {
-                let (from, to) = (load_vectors(zero, from, first), load_vectors(zero, to, first));
-                let (velocities, good) =
-                    lambert::solve(from, to, load_numbers(zero, seconds, first), mu, way);
-                all_good &= store_pair(velocities, good, &mut out, first);
-            }
-            all_good
+        fn solve<L: Lane>(&self, [from, to]: [Vector<L>; 2], seconds: L) -> ([Vector<L>; 2], L::Mask) {
+            lambert::solve(from, to, seconds, self.0, self.1)
         }
     }
     let [departure, arrival] = out;
-    lanes::run::<2, _>(Arcs([from, to], seconds, mu, way, [departure, arrival]))
+    lanes::run::<2, _>(Batch(Arcs(mu, way), [from, to], seconds, [departure, arrival]))
 }
 
 /// Coasts. Writes positions and velocities, and returns whether every row has them.
@@ -82,27 +137,20 @@ pub fn propagate(
     mu: f64,
     out: [&mut [Row]; 2],
 ) -> bool {
-    struct Coasts<'a>([&'a [Row]; 2], &'a [f64], f64, [&'a mut [Row]; 2]);
-    impl Kernel for Coasts<'_> {
-        type Output = bool;
-
+    struct Coasts(f64);
+    impl Problem for Coasts {
         #[inline(always)]
-        fn run<L: Lane>(self, zero: L) -> bool {
-            let Coasts([positions, velocities], seconds, mu, mut out) = self;
-            let mut all_good = true;
-            for first in (0..out[0].len()).step_by(L::WIDTH) {
-                let start = State {
-                    position: load_vectors(zero, positions, first),
-                    velocity: load_vectors(zero, velocities, first),
-                };
-                let (end, good) = kepler::propagate(start, load_numbers(zero, seconds, first), mu);
-                all_good &= store_pair([end.position, end.velocity], good, &mut out, first);
-            }
-            all_good
+        fn solve<L: Lane>(
+            &self,
+            [position, velocity]: [Vector<L>; 2],
+            seconds: L,
+        ) -> ([Vector<L>; 2], L::Mask) {
+            let (end, good) = kepler::propagate(State { position, velocity }, seconds, self.0);
+            ([end.position, end.velocity], good)
         }
     }
     let [position, velocity] = out;
-    lanes::run::<2, _>(Coasts([positions, velocities], seconds, mu, [position, velocity]))
+    lanes::run::<2, _>(Batch(Coasts(mu), [positions, velocities], seconds, [position, velocity]))
 }
 
 /// Positions and velocities of `bodies[members[i]]` at `epochs[i]`.

@@ -64,7 +64,18 @@ fn first_guess<L: Lane>(alpha: L, sigma: L, time: L) -> L {
         let open = hyperbolic.lesser(parabolic).when(alpha.below(-0.1), parabolic);
         size = span.lesser(open).greater(alpha * span).when(wide, size);
     }
-    size.negated_when(time.below(0.0))
+    // On a mild ellipse, one of Halley's steps from the mean anomaly, with short series, saves a full one.
+    let (beta, mean) = (-alpha + 1.0, alpha * time);
+    let z = alpha * mean * mean;
+    let c2 = z.polynomial(&const { factorial_series::<6>(2, 2, -1.0) });
+    let u1 = mean * z.polynomial(&const { factorial_series::<6>(1, 2, -1.0) });
+    let u2 = mean * mean * c2;
+    // The residual is times α, which spares a division.
+    let (residual, radius) = (alpha * sigma * u2 - beta * u1, beta.fma(u2, sigma.fma(u1, alpha.splat(1.0))));
+    let bend = beta.fma(u1, sigma * (-(z * c2) + 1.0));
+    let near = mean - residual * radius / (alpha * radius * radius - residual * bend * 0.5);
+    let mild = beta.fma(beta, alpha * sigma * sigma).below(0.36) & (near * time).above(0.0);
+    near.when(mild, size.negated_when(time.below(0.0)))
 }
 
 impl<L: Lane> Coast<L> {
@@ -96,9 +107,14 @@ impl<L: Lane> Coast<L> {
             let residual = beta.fma(u3, sigma.fma(u2, chi - rest));
             let radius = beta.fma(u2, sigma.fma(u1, zero + 1.0));
             let bend = beta.fma(u1, sigma * u0);
-            // Laguerre's step of degree 5, as Conway (1986) uses it.
-            let spread = (radius * radius * 16.0 - residual * bend * 20.0).abs().sqrt();
-            let step = residual * -5.0 / (radius + spread);
+            // Halley's step near the root; elsewhere Laguerre's of degree 5, as Conway (1986) uses it.
+            let (steep, curved) = (radius * radius, residual * bend);
+            let (mut divisor, far) = (steep - curved * 0.5, !curved.abs().less(steep * 0.1));
+            if far.any() {
+                divisor = ((radius + (steep * 16.0 - curved * 20.0).abs().sqrt()) * radius * 0.2)
+                    .when(far, divisor);
+            }
+            let step = -(residual * radius) / divisor;
             // The error after a step is about its cube times the curvature terms below.
             let size = step * step * (bend * bend + radius * (alpha.abs() * radius + 1.0));
             let converged = size.less(radius * radius * 2e-11) & radius.finite();

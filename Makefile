@@ -5,14 +5,17 @@ OUT ?= run
 BIN := $(abspath $(VENV))/bin
 IN_VENV := VIRTUAL_ENV="$(abspath $(VENV))" PATH="$(BIN):$$PATH"
 
-.PHONY: run test lint build bench
+.PHONY: run test test-install lint build bench
 
 run: build
 	"$(BIN)/python" -m gtoc11 solve --effort quick --out "$(OUT)" $(ARGS)
 
 test: lint
-	cargo test --locked
+	cargo test --locked --release
 	"$(BIN)/python" -m pytest -n 2 --dist loadfile
+
+test-install: build
+	$(IN_VENV) bash tests/install.sh
 
 lint: build
 	cargo fmt --all --check

@@ -1,22 +1,28 @@
 """What each part of the priced method is worth: `python benches/ablation.py CATALOGUE [SEEDS]`.
 
-Each line is a short run with one part switched off. Its score is that of a verified file.
+Each line is a short run with one part switched off. Its J is an estimate: that of the exact plan,
+which is not written out.
 """
 
 import contextlib
 import sys
 import tempfile
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 from unittest import mock
 
 import gtoc11
 import numpy as np
-from gtoc11.model.plan import Schedule
-from gtoc11.run import context
+from gtoc11.model.mission import Mission
+from gtoc11.model.plan import DEEP_SPACE, Plan, Schedule, as_fleet
+from gtoc11.model.settings import RingSettings
+from gtoc11.run import context, priced
 from gtoc11.stages import assignment, finishing, fleet_search, scheduling
+from gtoc11.stages.screening import choose_ring
+from gtoc11.stages.task import Task
 
-SHORT = {"candidates": 9216, "atlas_points": 10, "beam_width": 120, "rounds": 8}
+SHORT = {"candidates": 6144, "beam_width": 150, "rounds": 7, "annealing_moves": 500}
 
 
 def flat_prices(*arguments: Any, first: Callable[..., Schedule] = scheduling.first_schedule) -> Schedule:
@@ -24,11 +30,20 @@ def flat_prices(*arguments: Any, first: Callable[..., Schedule] = scheduling.fir
     return schedule._replace(prices=[1 / len(schedule.order)] * len(schedule.order))
 
 
+def without_deep_space(
+    mission: Mission, *arguments: Any, finish: Callable[..., Plan] = finishing.finish
+) -> Plan:
+    plan = finish(mission, *arguments)
+    deadlines = {move.asteroid: move.departure - mission.problem.wait_days for move in plan.transfers}
+    bare = [[point for point in tour if point.target != DEEP_SPACE] for tour in plan.tours]
+    return replace(plan, tours=as_fleet(mission.tours.optimise(bare, deadlines, False)))
+
+
 #: Changed settings, and what is replaced in the code.
 PARTS: dict[str, tuple[dict[str, Any], list[tuple[object, str, object]]]] = {
     "nothing": ({}, []),
     "delayed arrivals": ({"atlas_levels": 1}, [(finishing, "_LIGHT", (1, 12))]),
-    "the lighter two thirds of the candidates": ({"candidates": 3072}, []),
+    "the lighter half of the candidates": ({"candidates": 3072}, []),
     "rounds after the first": ({"rounds": 1}, []),
     "annealing the schedule between rounds": ({}, [(fleet_search, "_ANNEALING_MOVES", 0)]),
     "station prices": (
@@ -45,27 +60,33 @@ PARTS: dict[str, tuple[dict[str, Any], list[tuple[object, str, object]]]] = {
         ],
     ),
     "finer epochs in the pool": ({}, [(fleet_search, "_STEP_DAYS", 20.0), (fleet_search, "_STRIDES", (1,))]),
+    "deep-space impulses": ({}, [(finishing, "finish", without_deep_space)]),
     "evening out after HiGHS": ({}, [(assignment, "_passes", lambda _: 0)]),
 }
 
 
+def estimate(
+    mission: Mission, seed: int, settings: dict[str, Any], replaced: list[tuple[object, str, object]]
+) -> float:
+    with contextlib.ExitStack() as stack:
+        publish = stack.enter_context(mock.patch.object(context.Run, "publish"))
+        for owner, name, value in replaced:
+            stack.enter_context(mock.patch.object(owner, name, value))
+        out = stack.enter_context(tempfile.TemporaryDirectory())
+        gtoc11.solve(out, mission.catalogue, effort="quick", seed=seed, config={"priced": SHORT | settings})
+    return mission.estimate(publish.call_args.args[0])
+
+
 def main() -> None:
-    catalogue, seeds = gtoc11.Catalogue.load(sys.argv[1]), range(int(sys.argv[2]) if len(sys.argv) > 2 else 3)
-    whole = None
+    mission = Mission(gtoc11.Problem(), gtoc11.Catalogue.load(sys.argv[1]))
+    seeds, whole = range(int(sys.argv[2]) if len(sys.argv) > 2 else 2), None
+    # Every run would choose the same ring.
+    ring = choose_ring(mission, RingSettings(), None, np.random.default_rng(0), Task())
     for part, (settings, replaced) in PARTS.items():
-        scores = []
-        for seed in seeds:
-            with contextlib.ExitStack() as stack:
-                for owner, name, value in [*replaced, (context.Run, "report", lambda *_: None)]:
-                    stack.enter_context(mock.patch.object(owner, name, value))
-                stack.enter_context(mock.patch("gtoc11.run.rounds._MILESTONES", (1000,)))
-                out = stack.enter_context(tempfile.TemporaryDirectory())
-                scores.append(
-                    gtoc11.solve(
-                        out, catalogue, effort="quick", seed=seed, config={"priced": SHORT | settings}
-                    ).score
-                    or 0.0
-                )
+        scores = [
+            estimate(mission, seed, settings, [*replaced, (priced, "choose_ring", lambda *_: ring)])
+            for seed in seeds
+        ]
         whole = whole or np.mean(scores)
         print(
             f"{part:42}{np.mean(scores):8.0f}{np.mean(scores) / whole - 1:+8.1%}   {np.round(scores)}",

@@ -134,7 +134,7 @@ def test_settings_take_iso_dates_and_any_encoding(write):
     [
         ("[problem]\nshps = 3", "line 2: problem.shps: unknown key; the nearest is 'ships'"),
         ("stations = 3", "line 1: stations: unknown key; the nearest is 'problem.stations'"),
-        ("[priced]\n\nbeam_width = 100001", "line 3: priced.beam_width: .* 100000"),
+        ("[priced]\n\nbeam_width = 20001", "line 3: priced.beam_width: .* 20000"),
         ("[ring]\nradius_au = 0.5", "line 2: ring.radius_au: the rules allow no ring below 0.65"),
         ("[problem]\nend = 2100-01-01", "line 2: problem.end: must be after the start"),
         ("[problem]\nships = 2,5", "line 2: not valid TOML"),

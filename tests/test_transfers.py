@@ -96,7 +96,7 @@ def test_the_table_agrees_with_exact_rendezvous(belt):
     assert failed == 0
     assert {(row.asteroid, row.station) for row in table} == {(a, s) for a in ids for s in range(1, 13)}
     assert min(row.departure for row in table) >= 97030
-    exact = transfers.refine([(row, 97030.0, (0.0, 2e5)) for row in table], None)
+    exact = transfers.refine([(row, 97030.0, (0.0, 2e5)) for row in table])
     errors = [abs(Transfer(*found).arrival - row.arrival) for row, found in zip(table, exact, strict=True)]
     assert np.median(errors) < 0.1
     assert max(errors) < 3

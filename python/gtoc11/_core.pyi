@@ -80,7 +80,7 @@ class Transfers:
         self, ids: Sequence[int], points: int, levels: Sequence[float], watch: Watch | None
     ) -> _Singles: ...
     def refine(
-        self, requests: Sequence[tuple[_Transfer, float, Sequence[float]]], watch: Watch | None
+        self, requests: Sequence[tuple[_Transfer, float, Sequence[float]]]
     ) -> list[_Transfer | None]: ...
 
 @final
@@ -121,7 +121,7 @@ class Market:
         cls, ring: Transfers, ids: Sequence[int], points: int, levels: Sequence[float], charts: _Singles
     ) -> Self: ...
     def anneal(
-        self, flybys: _Flybys, starts: Sequence[tuple[_Schedule, int]], annealing: tuple[int, float, bool]
+        self, flybys: _Flybys, starts: Sequence[tuple[_Schedule, int]], moves: int, temperature: float
     ) -> list[tuple[_Schedule, float]]: ...
     def balance(
         self,
@@ -137,7 +137,7 @@ class Market:
 class Worth:
     def __new__(cls, market: Market, schedule: _Schedule, kg_per_km_s: float) -> Self: ...
     def gains(self, tours: _Tours) -> list[float]: ...
-    def polish(self, tours: _Tours, step: float, deep_space: bool, watch: Watch | None) -> _NewTours: ...
+    def polish(self, tours: _Tours, step: float, deep_space: bool) -> _NewTours: ...
 
 @final
 class Grid:

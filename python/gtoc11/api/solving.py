@@ -155,4 +155,6 @@ def solve(
             {place.path / folder.SUMMARY: render_versioned(folder.SUMMARY_KIND, folder.VERSION, summary)}
         )
         run.report(summary)
+    if deadline is not None and (late := monotonic() - deadline) > 1:
+        progress.say(f"The time limit was passed by {late:.0f} s, to finish a solution")
     return Result(place.path, run.verdict, summary)

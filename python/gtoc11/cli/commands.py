@@ -106,7 +106,7 @@ def solve(
             out,
             catalogue,
             method=method.value,
-            effort=effort and effort.value,
+            effort=effort.value if effort else None,
             time=time,
             tours=tours,
             config=config,

@@ -10,7 +10,7 @@ from gtoc11.model.problem import Problem
 Method = Literal["priced", "paper"]
 Effort = Literal["quick", "standard", "deep"]
 
-MAX_BEAM_WIDTH = 100_000
+MAX_BEAM_WIDTH = 20_000
 
 
 class RingSettings(Checked):
@@ -74,7 +74,7 @@ PAPER_EFFORTS: dict[Effort, PaperSettings] = {
 
 class PricedSettings(Checked):
     #: How many of the asteroids that deliver most are charted and searched.
-    candidates: int = Field(default=18_000, ge=1, le=500_000)
+    candidates: int = Field(default=18_000, ge=1, le=200_000)
     #: Departure points round each orbit, and delays at each.
     atlas_points: int = Field(default=10, ge=4, le=64)
     atlas_levels: int = Field(default=3, ge=1, le=8)

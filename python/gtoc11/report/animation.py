@@ -24,7 +24,7 @@ def render_animation(scene: Scene) -> bytes:
         axes.scatter([], [], 9),
         axes.scatter([], [], zorder=3, edgecolors="black", linewidths=0.5),
     )
-    stations.set_facecolor([colours.get(int(number), GREY) for number in numbers])  # type: ignore[arg-type]
+    stations.set_facecolor([colours.get(int(number), GREY) for number in numbers])
     label = axes.text(0.02, 0.98, "", transform=axes.transAxes, va="top")
     heaviest, frames = max(*scene.verdict.station_masses_kg, 1.0), []
     for epoch in np.linspace(
@@ -41,7 +41,7 @@ def render_animation(scene: Scene) -> bytes:
                 (-1, 2),
             )
         )
-        asteroids.set_facecolor([colours[move.station] for move in flying])  # type: ignore[arg-type]
+        asteroids.set_facecolor([colours[move.station] for move in flying])
         stations.set_offsets(scene.ring_points_au((numbers - 1) / problem.stations, epoch)[:, :2])
         masses = np.array(
             [sum(move.mass_kg for move in arrived if move.station == number) for number in numbers]
@@ -49,11 +49,8 @@ def render_animation(scene: Scene) -> bytes:
         stations.set_sizes(8 + 260 * (masses / heaviest).clip(0, 1))
         label.set_text(f"Year {scene.years(epoch):.1f}\n{len(arrived)} of {len(scene.moves)} have arrived")
         canvas.draw()  # type: ignore[no-untyped-call]
-        frames.append(
-            Image.fromarray(np.array(canvas.buffer_rgba()))
-            .convert("RGB")
-            .quantize(64, Image.Quantize.FASTOCTREE)
-        )  # type: ignore[no-untyped-call]
+        pixels = np.array(canvas.buffer_rgba())  # type: ignore[no-untyped-call]
+        frames.append(Image.fromarray(pixels).convert("RGB").quantize(64, Image.Quantize.FASTOCTREE))
     durations = [_FRAME_MS] * (_FRAMES - 1) + [2000]
     frames[0].save(
         buffer := io.BytesIO(), "GIF", save_all=True, append_images=frames[1:], duration=durations, loop=0

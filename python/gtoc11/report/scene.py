@@ -127,7 +127,7 @@ class Scene:
 
     def years(self, mjd: Floats | float) -> Floats:
         """From the start of the mission."""
-        return (np.asarray(mjd, float) - self.mission.problem.start) / YEAR_DAYS
+        return np.asarray((mjd - self.mission.problem.start) / YEAR_DAYS, np.float64)
 
     def ring_points_au(self, turns: Floats, mjd: float) -> Floats:
         """Points of the ring, this many turns ahead of the first station."""

@@ -7,7 +7,7 @@ from typing import Generic, Protocol, TypeVar
 
 import numpy as np
 
-from gtoc11.errors import NoSolutionError
+from gtoc11.errors import ConvergenceError, NoSolutionError
 from gtoc11.model.plan import Plan
 from gtoc11.run.context import Run
 from gtoc11.stages import finishing
@@ -80,8 +80,8 @@ class Rounds(Generic[_S]):
         ):
             try:
                 self._refine(f"interim-{state.rounds}", "Interim solution", state.best, finishing.LIGHT_MOVES)
-            except NoSolutionError as error:
-                self.run.progress.say(f"No solution yet: {error}")
+            except (ConvergenceError, NoSolutionError) as error:
+                self.run.progress.say(f"No interim solution: {error}")
 
     def _is_milestone(self, done: int) -> bool:
         return (
@@ -95,7 +95,7 @@ class Rounds(Generic[_S]):
     ) -> _S:
         name, started = f"round-{state.rounds + 1 if state else 1}", monotonic()
         state = advance(state, self.run.random(name))
-        task.step(state.best and state.best.estimate)
+        task.step(state.best.estimate if state.best else None)
         self.run.log(name, started, estimate=task.best)
         self.run.keep(_CHECKPOINT, self.kind, state)
         return state

@@ -1,5 +1,7 @@
 """Which station each asteroid goes to, so that the lightest is heaviest."""
 
+from typing import cast
+
 import numpy as np
 from scipy import optimize, sparse
 
@@ -40,7 +42,8 @@ def round_by_highs(masses: Floats) -> list[int | None]:
     """
     stations, masses = masses.shape[1], masses / masses.max()
     matrix, limits, cost = _program(masses, np.zeros(stations))
-    relaxed = optimize.linprog(cost, matrix, limits, method="highs-ds")
+    # scipy takes a sparse matrix here, though its stubs do not say so.
+    relaxed = optimize.linprog(cost, cast(Floats, matrix), limits, method="highs-ds")
     prices = -relaxed.ineqlin.marginals[:stations].round(9) + 1e-9
 
     priced = masses * prices

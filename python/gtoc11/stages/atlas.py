@@ -47,7 +47,7 @@ class Atlas:
             self.ids.tolist(),
             points,
             _radians(levels),
-            np.require(self.charts, requirements="AC"),
+            np.require(self.charts, requirements=["A", "C"]),
         )
 
     @property
@@ -58,7 +58,7 @@ class Atlas:
     def quickest_days(self) -> Floats:
         """Each asteroid's least flight time; infinite if it has none."""
         days = self.charts[..., 0]
-        return np.where(np.isnan(days), np.inf, days).min(axis=(1, 2)).astype(float)
+        return np.asarray(np.where(np.isnan(days), np.inf, days).min(axis=(1, 2)), np.float64)
 
     def turned(self, phase_deg: float) -> "Atlas":
         """The charts do not depend on the stations' phase."""

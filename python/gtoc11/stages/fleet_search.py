@@ -111,7 +111,7 @@ def run_beams(
 ) -> list[Legs]:
     """One beam search for each set of tolls."""
     # Arrays that come over a network may be misaligned.
-    field, tolls = _field(mission, atlas), [np.require(each, requirements="AC") for each in tolls]
+    field, tolls = _field(mission, atlas), [np.require(each, requirements=["A", "C"]) for each in tolls]
     return field.sky(frames).search(
         _core.Worth(field.market, schedule, kg_per_km_s), tolls, width, _scaled(_HARVEST, width), watch
     )

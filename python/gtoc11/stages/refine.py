@@ -54,7 +54,7 @@ def exact_transfers(
         asteroid: epoch + mission.problem.wait_days + MARGIN_DAYS for asteroid, epoch in flybys(*fleet)
     }
     requests = [(guess, earliest[guess.asteroid], window) for guess, window in guesses]
-    return [found and Transfer(*found) for found in mission.transfers_to(ring).refine(requests, None)]
+    return [found and Transfer(*found) for found in mission.transfers_to(ring).refine(requests)]
 
 
 def trimmed(fleet: Fleet, transfers: Sequence[Transfer]) -> Fleet:

@@ -62,7 +62,7 @@ def anneal(
 ) -> Scheduled:
     """The best schedule found from any of `starts`."""
     found = market.anneal(
-        flybys(*fleet), list(zip(starts, seeds(random, len(starts)), strict=True)), (moves, temperature, True)
+        flybys(*fleet), list(zip(starts, seeds(random, len(starts)), strict=True)), moves, temperature
     )
     schedule, lightest = max(found, key=lambda pair: pair[1])
     estimate = mission.world.score(max(lightest, 0.0), ring.radius_au, mission.tours.delta_v(fleet))
@@ -86,7 +86,7 @@ def exchange_rate(mission: Mission, found: Scheduled) -> float:
 
 def polish(worth: _core.Worth, fleet: Fleet, *, deep_space: bool = False) -> Fleet:
     """Each tour at its best epochs, unless it gains more as it is."""
-    polished = as_fleet(worth.polish(fleet, _POLISH_DAYS, deep_space, None))
+    polished = as_fleet(worth.polish(fleet, _POLISH_DAYS, deep_space))
     gains = zip(worth.gains(fleet), worth.gains(polished), strict=True)
     return tuple(
         new if after >= before else old

@@ -37,7 +37,8 @@ def _parts(mission: Mission, rows: Floats, ring: Ring) -> Floats:
     tilt = np.arccos((_normals(rows[:, 4], rows[:, 5]) * pole).sum(axis=1).clip(-1, 1))
     # The factors are those of small changes to a circular orbit (Edelbaum, 1961).
     changes = np.sqrt(speed * ring_speed) * [0.65 * rows[:, 3], np.pi / 2 * tilt]
-    return np.array([abs(speed - ring_speed), *changes]) / (1e-3 * mission.problem.thrust_m_s2 * DAY)
+    days: Floats = np.array([abs(speed - ring_speed), *changes]) / (1e-3 * mission.problem.thrust_m_s2 * DAY)
+    return days
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ use numpy::{PyReadonlyArray2, PyReadonlyArrayDyn};
 use pyo3::prelude::*;
 use rayon::prelude::*;
 
-use crate::runtime::{InputError, Watch, require, run};
+use crate::runtime::{InputError, require, run};
 use crate::tours::{PyTours, each_tour};
 use crate::transfers::Transfers;
 use crate::world::{PyTransfer, World};
@@ -94,27 +94,23 @@ impl Market {
     }
 
     /// From each start and seed: the annealed schedule, and its lightest station before rounding.
-    /// `annealing` is the number of moves, the first temperature, and whether the order may change.
     fn anneal(
         &self,
         py: Python<'_>,
         flybys: Vec<(i64, f64)>,
         starts: Vec<(PySchedule, u64)>,
-        annealing: (usize, f64, bool),
+        moves: usize,
+        temperature: f64,
     ) -> PyResult<Vec<(PySchedule, f64)>> {
-        let (visits, (moves, temperature, reorder)) = (self.visits(&flybys)?, annealing);
+        let visits = self.visits(&flybys)?;
         let starts = starts
             .into_iter()
             .map(|(start, seed)| Ok((self.schedule(start)?, seed)))
             .collect::<PyResult<Vec<_>>>()?;
         run(py, None, |watch| {
             let anneal = |(start, seed): &(Schedule, u64)| {
-                let (found, value) = self.core.anneal(
-                    &visits,
-                    start,
-                    Annealing { moves, temperature, reorder, seed: *seed },
-                    watch,
-                )?;
+                let (found, value) =
+                    self.core.anneal(&visits, start, Annealing { moves, temperature, seed: *seed }, watch)?;
                 Ok((py_schedule(found), value))
             };
             starts.par_iter().with_max_len(1).map(anneal).collect()
@@ -203,7 +199,7 @@ impl Worth {
 
     /// Each tour's worth less its Δv, in km/s.
     fn gains(&self, py: Python<'_>, tours: PyTours) -> PyResult<Vec<f64>> {
-        each_tour(py, self.market.get().world.get(), &tours, None, |world, tour| {
+        each_tour(py, self.market.get().world.get(), &tours, |world, tour| {
             Ok(tour.iter().map(|waypoint| self.of(waypoint)).sum::<f64>()
                 - gtoc11_core::tour::route::delta_v(&world.fly(tour)?))
         })
@@ -211,16 +207,9 @@ impl Worth {
 
     /// The tours with their epochs polished from a grid of `step` days, then optimised with or
     /// without deep-space impulses. No flyby moves past an opportunity that gives it its worth.
-    fn polish(
-        &self,
-        py: Python<'_>,
-        tours: PyTours,
-        step: f64,
-        deep_space: bool,
-        watch: Option<&Watch>,
-    ) -> PyResult<PyTours> {
+    fn polish(&self, py: Python<'_>, tours: PyTours, step: f64, deep_space: bool) -> PyResult<PyTours> {
         let owner = self.market.get().world.get();
-        let found = each_tour(py, owner, &tours, watch, |world, tour| {
+        let found = each_tour(py, owner, &tours, |world, tour| {
             let tour = world.polish(tour, step, &|waypoint| self.of(waypoint));
             let latest = |waypoint: &Waypoint| {
                 tour.iter()

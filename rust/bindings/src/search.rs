@@ -15,6 +15,8 @@ use crate::world::World;
 
 type Legs<'py> = Bound<'py, PyArray1<u64>>;
 type Routes = Vec<Vec<u64>>;
+/// Gain, routes and tolls.
+type Outcome<'py> = (f64, Routes, Bound<'py, PyArray1<f32>>);
 
 /// The market's members on a grid of epochs. A leg is a number that only this grid can read.
 #[pyclass(frozen, module = "gtoc11._core")]
@@ -219,7 +221,7 @@ impl Network {
         tolls: PyReadonlyArray1<f32>,
         terms: PyTerms,
         seeds: Vec<u64>,
-    ) -> PyResult<Vec<(f64, Routes, Bound<'py, PyArray1<f32>>)>> {
+    ) -> PyResult<Vec<Outcome<'py>>> {
         let (tolls, PyTerms { sweeps, fines, toll_step, rebuilds }) =
             (self.grid.get().tolls(std::slice::from_ref(&tolls))?[0], terms);
         let routes: Vec<Vec<u32>> = routes.iter().map(|legs| self.route(legs)).collect();

@@ -34,13 +34,12 @@ pub fn each_tour<T: Send>(
     py: Python<'_>,
     world: &World,
     tours: &PyTours,
-    watch: Option<&Watch>,
     work: impl Fn(route::World, &[Waypoint]) -> Result<T> + Sync,
 ) -> PyResult<Vec<T>> {
     let tours = world.tours(tours)?;
-    run(py, watch, |watch| {
+    run(py, None, |watch| {
         let one = |(ship, tour): (usize, &Vec<Waypoint>)| {
-            watch.advance(1)?;
+            watch.check()?;
             work(world.core(), tour).map_err(|error| error.within(format_args!("ship {}", ship + 1)))
         };
         // Collected in two steps, so that the first ship's error is the one reported.
@@ -56,7 +55,7 @@ impl Tours {
     }
 
     fn delta_v(&self, py: Python<'_>, tours: PyTours) -> PyResult<Vec<f64>> {
-        each_tour(py, self.0.get(), &tours, None, |world, tour| Ok(route::delta_v(&world.fly(tour)?)))
+        each_tour(py, self.0.get(), &tours, |world, tour| Ok(route::delta_v(&world.fly(tour)?)))
     }
 
     /// For each waypoint, the impulses before and after it; at a launch, the first is the excess velocity.
@@ -64,9 +63,7 @@ impl Tours {
         let pair = |passage: &Passage| {
             [(passage.between - passage.arriving).0, (passage.leaving - passage.between).0]
         };
-        each_tour(py, self.0.get(), &tours, None, |world, tour| {
-            Ok(world.fly(tour)?.iter().map(pair).collect())
-        })
+        each_tour(py, self.0.get(), &tours, |world, tour| Ok(world.fly(tour)?.iter().map(pair).collect()))
     }
 
     fn simplified_delta_v<'py>(
@@ -125,7 +122,7 @@ impl Tours {
                 [owner.rules.start, latest.copied().unwrap_or(owner.rules.end)]
             }
         };
-        let found = each_tour(py, owner, &tours, None, |world, tour| {
+        let found = each_tour(py, owner, &tours, |world, tour| {
             Ok(world.optimise(tour, &limits, deep_space)?.iter().map(|passage| passage.waypoint).collect())
         })?;
         Ok(owner.py_tours(&found))
@@ -134,7 +131,7 @@ impl Tours {
     /// The tours without the asteroids that are not `needed`, where skipping them saves Δv.
     fn skip(&self, py: Python<'_>, tours: PyTours, needed: Vec<i64>) -> PyResult<PyTours> {
         let needed = self.0.get().belt().indices(&needed)?;
-        let found = each_tour(py, self.0.get(), &tours, None, |world, tour| {
+        let found = each_tour(py, self.0.get(), &tours, |world, tour| {
             world.skip(tour, &|asteroid| needed.contains(&asteroid))
         })?;
         Ok(self.0.get().py_tours(&found))

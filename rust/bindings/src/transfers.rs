@@ -97,15 +97,13 @@ impl Transfers {
         &self,
         py: Python<'_>,
         requests: Vec<(PyTransfer, f64, [f64; 2])>,
-        watch: Option<&Watch>,
     ) -> PyResult<Vec<Option<PyTransfer>>> {
         let world = self.world.get();
         let request = |(guess, earliest, window): &(PyTransfer, f64, [f64; 2])| {
             Ok(Request { guess: world.transfer(guess)?, earliest_departure: *earliest, window: *window })
         };
         let requests = requests.iter().map(request).collect::<PyResult<Vec<_>>>()?;
-        let found =
-            run(py, watch, |watch| refine(&self.destination, &world.belt().bodies, &requests, watch))?;
+        let found = run(py, None, |watch| refine(&self.destination, &world.belt().bodies, &requests, watch))?;
         Ok(found.iter().map(|found| found.map(|transfer| world.py_transfer(&transfer))).collect())
     }
 }

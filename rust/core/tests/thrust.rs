@@ -56,7 +56,9 @@ proptest! {
         let (accuracy, ends) = (Accuracy { tolerance: 1e-12, max_steps: 1000 }, [longitude, longitude + 9.0]);
         let mut arcs = [Arc { longitudes: ends, state: y, slopes: peer_dual::costate_seeds(), arrived: false }];
         fly(DYNAMICS, Stepping::Adaptive(accuracy), &mut arcs);
-        let energy = |longitude: f64, y| DYNAMICS.hamiltonian(longitude.sin(), longitude.cos(), y);
+        let energy = |longitude: f64, y: &[f64; SIZE]| {
+            textbook_hamiltonian(std::array::from_fn(|i| Dual64::from(if i == TIME { longitude } else { y[i] }))).re
+        };
         prop_assert!(arcs[0].arrived && (energy(ends[1], &arcs[0].state) - energy(ends[0], &y)).abs() < 1e-10);
 
         let mut theirs = peer_dual::seeded(&y);

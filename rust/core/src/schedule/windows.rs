@@ -38,8 +38,6 @@ pub struct Annealing {
     pub moves: usize,
     /// At first, as a share of the lightest station. It falls to a thirtieth of that.
     pub temperature: f64,
-    /// Whether the order of the stations may change.
-    pub reorder: bool,
     pub seed: u64,
 }
 
@@ -94,7 +92,7 @@ impl Market {
         for done in 0..annealing.moves * usize::from(stations > 1) {
             watch.check()?;
             let mut trial = current.clone();
-            perturb(&mut trial, annealing.reorder, (rules.end - rules.start) / stations as f64, &mut random);
+            perturb(&mut trial, (rules.end - rules.start) / stations as f64, &mut random);
             if !(0..stations).all(|place| trial.is_open(rules, place)) {
                 continue;
             }
@@ -120,10 +118,10 @@ impl Market {
 }
 
 /// One move of the annealing; `span` is the mission's days for each station.
-fn perturb(schedule: &mut Schedule, reorder: bool, span: f64, random: &mut fastrand::Rng) {
+fn perturb(schedule: &mut Schedule, span: f64, random: &mut fastrand::Rng) {
     let stations = schedule.order.len();
     let (first, second) = (random.usize(..stations), random.usize(1..stations));
-    if reorder && random.bool() {
+    if random.bool() {
         // Neighbouring stations have much the same opportunities, so their swap is a small move.
         let partner = if random.bool() {
             (schedule.order[first] + 1) % stations

@@ -76,14 +76,6 @@ pub fn direction(longitude: f64, y: &[f64; SIZE]) -> [f64; 3] {
 }
 
 impl Dynamics {
-    /// The Hamiltonian λ·ẋ of a minimum-time arc, which is constant along it.
-    pub fn hamiltonian<R: Real>(&self, sin: R::Base, cos: R::Base, y: &[R; SIZE]) -> R {
-        let Terms { w, primer: [a, b, c], .. } = terms(sin, cos, y);
-        let root = y[0].sqrt();
-        y[PHASE_COSTATE] * w * w * (y[0] * root).recip()
-            - (a * a + b * b + c * c).sqrt() * root * w.recip() * self.acceleration
-    }
-
     /// The derivatives by L, times `step`. The costate rates are -∂H/∂x, differentiated by hand.
     #[inline(always)]
     pub fn rates<R: Real>(&self, longitude: R::Base, step: R::Base, y: &[R; SIZE], out: &mut [R; SIZE]) {

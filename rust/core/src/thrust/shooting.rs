@@ -71,7 +71,7 @@ impl Precision {
     }
 }
 
-pub fn norm<const N: usize>(vector: &[f64; N]) -> f64 {
+fn norm<const N: usize>(vector: &[f64; N]) -> f64 {
     vector.iter().map(|x| x * x).sum::<f64>().sqrt()
 }
 
@@ -80,7 +80,7 @@ impl Shot {
         self.longitudes[1] - self.longitudes[0]
     }
 
-    pub fn ring_rate(&self) -> f64 {
+    fn ring_rate(&self) -> f64 {
         1.0 / (self.to[0] * self.to[0].sqrt())
     }
 

@@ -9,7 +9,7 @@ use super::network::{NO_LEG, Network, UNREACHED};
 use crate::{Result, Watch};
 
 /// The toll that bars an asteroid, in km/s.
-pub const BARRED: f32 = 1e3;
+const BARRED: f32 = 1e3;
 
 /// The numbers of a ship's legs in a network.
 pub type Route = Vec<u32>;
@@ -155,7 +155,7 @@ impl<'a> Negotiation<'a> {
     }
 
     /// Lets each ship take the best of what the others leave, until none gains by it.
-    pub fn settle(&mut self, watch: &Watch) -> Result<()> {
+    fn settle(&mut self, watch: &Watch) -> Result<()> {
         let mut gain = f64::MIN;
         loop {
             for ship in self.shuffled() {
@@ -198,7 +198,7 @@ impl<'a> Negotiation<'a> {
     }
 
     /// Lets one ship take from the others at a fine, and those that lose choose again. Keeps what gains.
-    pub fn rebuild(&mut self, attempts: usize, watch: &Watch) -> Result<()> {
+    fn rebuild(&mut self, attempts: usize, watch: &Watch) -> Result<()> {
         for _ in 0..attempts {
             watch.check()?;
             let (before, gain, ships) = (self.routes.clone(), self.gain(), self.shuffled());

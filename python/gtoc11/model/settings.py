@@ -44,11 +44,11 @@ class PaperSettings(Checked):
     beam_width: int = Field(default=600, ge=1, le=MAX_BEAM_WIDTH)
     leg_spread_days: float = Field(default=30.0, ge=0)
     # 2.4
-    epoch_generations: int = Field(default=500, ge=1)
+    epoch_generations: int = Field(default=400, ge=1)
     # 3.2
     departures_per_orbit: int = Field(default=16, ge=4, le=256)
     # 4.4
-    ring_radii: int = Field(default=6, ge=1, le=100)
+    ring_radii: int = Field(default=4, ge=1, le=100)
     dispatcher_population: int = Field(default=300, ge=10, le=100_000)
     dispatcher_generations: int = Field(default=150, ge=1)
 

@@ -21,7 +21,7 @@ from gtoc11.stages.workers import Workers
 _COUNT_SHARES = (0.46, 1.38)
 _GAP_RANGE_DAYS = 10.0
 #: The radii tried span these shares of the one that Edelbaum's estimate prefers.
-_RADIUS_SHARES = (0.93, 1.0)
+_RADIUS_SHARES = (0.935, 0.985)
 #: How many of the screened radii the PSO finishes, and how often it starts on each.
 _FINALISTS, _SWARMS = 2, 3
 

@@ -49,8 +49,8 @@ struct Node {
     state: State,
     delta_v: f64,
     mass: f64,
-    /// Equation 2, without its constant factors.
-    merit: f64,
+    /// Within its level.
+    rank: f64,
 }
 
 struct Search<'a> {
@@ -133,15 +133,7 @@ impl Search<'_> {
                 .then(|| {
                     let member = snapshot.members[slot as usize];
                     let mass = from.mass + self.candidates.masses[member as usize];
-                    Node {
-                        parent,
-                        member,
-                        epoch: snapshot.epoch,
-                        state,
-                        delta_v,
-                        mass,
-                        merit: mass / rules.ship_penalty(delta_v),
-                    }
+                    Node { parent, member, epoch: snapshot.epoch, state, delta_v, mass, rank: 0.0 }
                 })
         };
         hits.iter().enumerate().filter_map(child).collect()
@@ -177,13 +169,17 @@ impl Search<'_> {
             watch.check().map(|()| self.branch(parents, snapshot, legs))
         });
         let mut children = broods.collect::<Result<Vec<_>>>()?.concat();
-        children.par_sort_unstable_by(|a, b| {
-            b.merit.total_cmp(&a.merit).then((a.parent, a.member, key(a.epoch)).cmp(&(
-                b.parent,
-                b.member,
-                key(b.epoch),
-            )))
-        });
+        // Nodes of one level differ in epoch, so each is ranked as if it went on, or back, to the same
+        // one at the leader's pace. Equation 2 alone would spend the mission on the longest legs.
+        let (leader, usual_days) = (level[0], leg_days[leg_days.len() / 2]);
+        let leg_mass = leader.1.mass / self.ancestors(leader.0).count().max(1) as f64;
+        for child in &mut children {
+            let legs = (leader.1.epoch + usual_days - child.epoch) / usual_days;
+            let delta_v = child.delta_v + legs * 0.5 * self.settings.max_leg_delta_v;
+            child.rank = (child.mass + legs * leg_mass) / self.world.rules.ship_penalty(delta_v);
+        }
+        let identity = |node: &Node| (node.parent, node.member, key(node.epoch));
+        children.par_sort_unstable_by(|a, b| b.rank.total_cmp(&a.rank).then(identity(a).cmp(&identity(b))));
         let fresh = |child: &Node| self.ancestors(child.parent).all(|node| node.member != child.member);
         let kept: Vec<Node> = children.into_iter().filter(fresh).take(self.settings.width).collect();
         let numbered = (self.nodes.len() as u32..).zip(kept.iter().copied()).collect();
@@ -195,14 +191,15 @@ impl Search<'_> {
         self.nodes.clear();
         let state = self.world.rules.earth.state(launch);
         let root =
-            Node { parent: NO_PARENT, member: 0, epoch: launch, state, delta_v: 0.0, mass: 0.0, merit: 0.0 };
+            Node { parent: NO_PARENT, member: 0, epoch: launch, state, delta_v: 0.0, mass: 0.0, rank: 0.0 };
         let mut level = self.deepen(&[(NO_PARENT, root)], &[self.settings.first_leg_days], watch)?;
         while !level.is_empty() {
             level = self.deepen(&level, &self.settings.leg_days, watch)?;
         }
-        let Some(best) =
-            (0..self.nodes.len()).max_by(|&a, &b| self.nodes[a].merit.total_cmp(&self.nodes[b].merit))
-        else {
+        // Equation 2, without its constant factors.
+        let merit =
+            |node: usize| self.nodes[node].mass / self.world.rules.ship_penalty(self.nodes[node].delta_v);
+        let Some(best) = (0..self.nodes.len()).max_by(|&a, &b| merit(a).total_cmp(&merit(b))) else {
             return Ok(Vec::new());
         };
         let path: Vec<Node> = self.ancestors(best as u32).copied().collect();

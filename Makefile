@@ -19,7 +19,7 @@ test-install: build
 
 lint: build
 	cargo fmt --all --check
-	$(IN_VENV) cargo clippy --locked --workspace --all-targets -- -D warnings
+	$(IN_VENV) cargo clippy --locked --release --workspace --all-targets -- -D warnings
 	"$(BIN)/ruff" format --check
 	"$(BIN)/ruff" check
 	"$(BIN)/mypy"
@@ -30,7 +30,7 @@ bench: build
 	"$(BIN)/python" benches/stages.py
 
 build: $(VENV)/.ready
-	env -u CONDA_PREFIX $(IN_VENV) maturin develop --locked --quiet --extras dev
+	env -u CONDA_PREFIX PIP_COMPILE=0 PIP_QUIET=1 $(IN_VENV) maturin develop --locked --quiet --extras dev
 
 $(VENV)/.ready:
 	$(PYTHON) -m venv "$(VENV)"

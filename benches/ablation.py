@@ -79,7 +79,7 @@ def estimate(
 
 def main() -> None:
     mission = Mission(gtoc11.Problem(), gtoc11.Catalogue.load(sys.argv[1]))
-    seeds, whole = range(int(sys.argv[2]) if len(sys.argv) > 2 else 2), None
+    seeds, whole = range(int(sys.argv[2]) if len(sys.argv) > 2 else 1), None
     # Every run would choose the same ring.
     ring = choose_ring(mission, RingSettings(), None, np.random.default_rng(0), Task())
     for part, (settings, replaced) in PARTS.items():

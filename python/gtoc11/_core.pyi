@@ -4,6 +4,35 @@ from typing import Self, TypeAlias, final
 import numpy as np
 from numpy.typing import NDArray
 
+__all__ = [
+    "AU",
+    "DAY",
+    "MU_SUN",
+    "Belt",
+    "Dispatcher",
+    "Grid",
+    "Market",
+    "Network",
+    "Sky",
+    "Solution",
+    "Tours",
+    "Transfers",
+    "Watch",
+    "World",
+    "Worth",
+    "flyby_impulses",
+    "from_equinoctial",
+    "instruction_set",
+    "instruction_sets",
+    "lambert",
+    "propagate",
+    "set_threads",
+    "threads",
+    "thrust_arcs",
+    "to_equinoctial",
+    "use_instruction_set",
+]
+
 _Floats: TypeAlias = NDArray[np.float64]
 _Good: TypeAlias = NDArray[np.bool_] | None
 _Pair: TypeAlias = tuple[_Floats, _Floats]

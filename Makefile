@@ -5,14 +5,20 @@ OUT ?= run
 BIN := $(abspath $(VENV))/bin
 IN_VENV := VIRTUAL_ENV="$(abspath $(VENV))" PATH="$(BIN):$$PATH"
 
-.PHONY: run test test-install lint build bench
+.PHONY: run test test-python test-rust test-install lint build bench
 
 run: build
 	"$(BIN)/python" -m gtoc11 solve --effort quick --out "$(OUT)" $(ARGS)
 
-test: lint
-	cargo test --locked --release
+# Side by side, since each leaves a core idle for part of its time.
+test: build
+	$(MAKE) -j2 -o build test-python test-rust lint
+
+test-python: build
 	"$(BIN)/python" -m pytest -n 2 --dist loadfile
+
+test-rust:
+	cargo test --locked
 
 test-install: build
 	$(IN_VENV) bash tests/install.sh

@@ -22,7 +22,7 @@ from gtoc11.stages import assignment, finishing, fleet_search, scheduling
 from gtoc11.stages.screening import choose_ring
 from gtoc11.stages.task import Task
 
-SHORT = {"candidates": 6144, "beam_width": 150, "rounds": 7, "annealing_moves": 500}
+SHORT = {"candidates": 6144, "beam_width": 150, "rounds": 6, "annealing_moves": 500}
 
 
 def flat_prices(*arguments: Any, first: Callable[..., Schedule] = scheduling.first_schedule) -> Schedule:

@@ -22,7 +22,7 @@ RING, USUAL = gtoc11.Ring(1.1), PricedSettings()
 
 def prepared() -> tuple[Mission, Atlas, FleetSearch, SearchState]:
     mission = Mission(gtoc11.Problem(), gtoc11.Catalogue.synthetic())
-    atlas = chart_atlas(mission, RING, Screen().best(mission, RING, 6144), (3, 10), Workers(), Task())
+    atlas = chart_atlas(mission, RING, Screen().best(mission, RING, 3072), (3, 10), Workers(), Task())
     search = FleetSearch(mission, atlas, USUAL, Workers())
     return mission, atlas, search, search.start(np.random.default_rng(0))
 
@@ -30,7 +30,7 @@ def prepared() -> tuple[Mission, Atlas, FleetSearch, SearchState]:
 def threads() -> None:
     mission, atlas, search, state = prepared()
     state = search.advance(state, np.random.default_rng(0))
-    settled = SearchState(**vars(state) | {"rounds": USUAL.rounds})
+    settled = SearchState(**vars(state) | {"rounds": 2})
     work = {
         "atlas": lambda: chart_atlas(
             mission, RING, atlas.ids[:1536], (3, 10), Workers(), Task(), cached=False
@@ -41,7 +41,7 @@ def threads() -> None:
         times = []
         for count in (1, 2):
             _core.set_threads(count)
-            times.append(best_of(2, task))
+            times.append(best_of(1, task))
         print(
             f"{name:24}{times[0]:7.2f} s on one thread,{times[1]:7.2f} s on two: {times[0] / times[1]:.2f} ×"
         )
@@ -58,7 +58,7 @@ def one_beam(width: int) -> None:
 
 def one_run(size: int) -> None:
     """Candidates grow with the catalogue here. The efforts fix their number, which costs less."""
-    config = {"priced": {"candidates": size // 50, "rounds": 2}, "ring": {"radius_au": 1.1}}
+    config = {"priced": {"candidates": size // 100, "rounds": 2}, "ring": {"radius_au": 1.1}}
     with tempfile.TemporaryDirectory() as out:
         gtoc11.solve(out, gtoc11.Catalogue.synthetic(size), effort="quick", config=config, until="tours")
 
@@ -66,10 +66,10 @@ def one_run(size: int) -> None:
 def main() -> None:
     with tempfile.TemporaryDirectory() as environ["GTOC11_CACHE"]:
         threads()
-        for width in (USUAL.beam_width * factor for factor in (1, 3, 10)):
+        for width in (USUAL.beam_width * factor for factor in (1, 10)):
             _, megabytes, seconds = in_process(__file__, "one_beam", width)
             print(f"one beam of width {width:6}{float(seconds):7.1f} s{megabytes:7.0f} MB")
-        for size in (83_000, 250_000, 830_000):
+        for size in (83_000, 830_000):
             seconds, megabytes, _ = in_process(__file__, "one_run", size)
             print(f"catalogue of {size:11}{seconds:7.1f} s{megabytes:7.0f} MB")
 

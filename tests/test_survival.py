@@ -21,6 +21,8 @@ def interrupt(command, folder, sign, how):
         [sys.executable, "-m", "gtoc11", *command, folder],
         stdout=subprocess.DEVNULL,
         stderr=subprocess.PIPE,
+        # A test run that was started in the background passes on an ignored SIGINT.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
         text=True,
     ) as child:
         while not (folder / sign).exists():

@@ -50,6 +50,10 @@ proptest! {
             prop_assert!((slope[6 + i] / slope[TIME] + derivative(i)).abs() < 1e-14);
         }
     }
+}
+
+proptest! {
+    #![proptest_config(seeded::cases(8))]
 
     #[test]
     fn an_arc_keeps_its_hamiltonian_and_has_num_duals_jacobian((y, longitude) in start()) {

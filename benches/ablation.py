@@ -22,7 +22,7 @@ from gtoc11.stages import assignment, finishing, fleet_search, scheduling
 from gtoc11.stages.screening import choose_ring
 from gtoc11.stages.task import Task
 
-SHORT = {"candidates": 6144, "beam_width": 150, "rounds": 6, "annealing_moves": 500}
+SHORT = {"candidates": 3072, "beam_width": 80, "rounds": 5, "annealing_moves": 500}
 
 
 def flat_prices(*arguments: Any, first: Callable[..., Schedule] = scheduling.first_schedule) -> Schedule:
@@ -43,7 +43,7 @@ def without_deep_space(
 PARTS: dict[str, tuple[dict[str, Any], list[tuple[object, str, object]]]] = {
     "nothing": ({}, []),
     "delayed arrivals": ({"atlas_levels": 1}, [(finishing, "_LIGHT", (1, 12))]),
-    "the lighter half of the candidates": ({"candidates": 3072}, []),
+    "the lighter half of the candidates": ({"candidates": 1536}, []),
     "rounds after the first": ({"rounds": 1}, []),
     "annealing the schedule between rounds": ({}, [(fleet_search, "_ANNEALING_MOVES", 0)]),
     "station prices": (

@@ -9,8 +9,9 @@ use gtoc11_core::orbit::{batch, ephemeris::Body, lambert::Way};
 use gtoc11_core::rules::{DAY, MU_SUN};
 use gtoc11_core::thrust::dynamics::{COSTATES, Dynamics, Law, SIZE};
 use gtoc11_core::thrust::flow::{self, Arc, Stepping};
+use gtoc11_core::thrust::guess::energy_optimal;
 use gtoc11_core::thrust::integrator::{Accuracy, integrate};
-use gtoc11_core::thrust::shooting::Precision;
+use gtoc11_core::thrust::shooting::{Goal, Precision, Shot, shoot};
 use gtoc11_core::tour::flyby::Costs;
 use gtoc11_core::tour::neighbours::{PADDING, Ship, Snapshot};
 
@@ -103,6 +104,12 @@ fn thrust(criterion: &mut Criterion) {
     });
     measure(criterion, "sketched arc with Jacobian", arcs.len(), || {
         flow::fly(dynamics, Precision::SKETCH.stepping, &mut arcs.clone())
+    });
+    let starts: Vec<_> = belt()[..64].iter().map(|body| (body.shape, 0.0)).collect();
+    measure(criterion, "minimum-time transfer from no guess", starts.len(), || {
+        let guesses = energy_optimal(dynamics.acceleration, &[1.1, 0.0, 0.0, 0.0, 0.0], &starts, 1.0);
+        let aimed = guesses.iter().map(|guess| guess.map(|guess| Shot { goal: Goal::FreePhase, ..guess }));
+        black_box(shoot(dynamics.acceleration, Precision::SURVEY, aimed));
     });
     let mut group = criterion.benchmark_group("arc with Jacobian");
     group.throughput(Throughput::Elements(arcs.len() as u64)).bench_function("num-dual", |bencher| {

@@ -3,6 +3,8 @@
 import numbers
 from dataclasses import dataclass
 
+import numpy as np
+
 from gtoc11.errors import ConvergenceError, InputError
 from gtoc11.model.catalogue import Asteroids
 from gtoc11.model.mission import Mission
@@ -56,7 +58,7 @@ def min_time_transfer(
     transfer, nearest = Transfer(*answer[0]), answer[1]
     days = transfer.arrival - transfer.departure
     broken = {
-        "the asteroid is used up before it arrives": rules.mass_fraction(days) <= 0,
+        "the asteroid is used up before it arrives": mission.mass_fractions(np.array([days]))[0] <= 0,
         f"the path passes {nearest:.3f} AU from the Sun, within {rules.min_sun_distance_au} AU": nearest
         < rules.min_sun_distance_au,
     }

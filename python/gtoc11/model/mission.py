@@ -1,12 +1,15 @@
 """The rules and the catalogue, with the Rust objects that are built from them."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import astuple, dataclass
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from gtoc11 import _core
 from gtoc11.model.catalogue import Asteroids
+from gtoc11.model.checked import Floats
 from gtoc11.model.plan import Plan, Transfer
 from gtoc11.model.problem import Problem
 from gtoc11.model.ring import Ring
@@ -36,17 +39,18 @@ class Mission:
     def transfers_to(self, ring: Ring) -> _core.Transfers:
         return _core.Transfers(self.world, astuple(ring))
 
-    def delivered(self, transfers: Iterable[Transfer]) -> list[float]:
-        """The mass with which each transfer arrives."""
-        transfers = list(transfers)
-        masses = self.catalogue.rows([transfer.asteroid for transfer in transfers])[:, 8].tolist()
-        return [
-            mass * self.problem.mass_fraction(transfer.arrival - transfer.departure)
-            for mass, transfer in zip(masses, transfers, strict=True)
-        ]
+    def mass_fractions(self, days: Floats) -> Floats:
+        """The share of an asteroid that is left after thrusting for so long; zero once it is used up."""
+        return (1.0 - self.problem.mass_loss_per_s * days * _core.DAY).clip(min=0)
 
-    def station_masses(self, transfers: Iterable[Transfer]) -> list[float]:
-        transfers, masses = list(transfers), [0.0] * self.problem.stations
+    def delivered(self, transfers: Sequence[Transfer]) -> list[float]:
+        """The mass with which each transfer arrives."""
+        masses = self.catalogue.rows([transfer.asteroid for transfer in transfers])[:, 8]
+        days = np.array([transfer.arrival - transfer.departure for transfer in transfers])
+        return [float(mass) for mass in masses * self.mass_fractions(days)]
+
+    def station_masses(self, transfers: Sequence[Transfer]) -> list[float]:
+        masses = [0.0] * self.problem.stations
         for transfer, mass in zip(transfers, self.delivered(transfers), strict=True):
             masses[transfer.station - 1] += mass
         return masses

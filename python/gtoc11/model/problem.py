@@ -4,7 +4,6 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
-from gtoc11._core import DAY
 from gtoc11.model.checked import Checked, Epoch, FieldError
 
 MAX_MISSION_DAYS = 36525.0
@@ -51,7 +50,3 @@ class Problem(Checked):
         if not (0.01 <= self.earth[1] <= 1000 and 0 <= self.earth[2] < 1):
             raise FieldError("needs a between 0.01 and 1000 AU, and 0 <= e < 1", ("earth",))
         return self
-
-    def mass_fraction(self, days: float) -> float:
-        """The share of an asteroid that is left after thrusting for `days`; zero once it is used up."""
-        return max(0.0, 1.0 - self.mass_loss_per_s * days * DAY)

@@ -80,7 +80,7 @@ class PricedSettings(Checked):
     atlas_levels: int = Field(default=3, ge=1, le=8)
     #: Nodes an epoch, once the search has settled.
     beam_width: int = Field(default=400, ge=1, le=MAX_BEAM_WIDTH)
-    #: These run side by side, so there is no use for more cores than this.
+    #: These run side by side, on threads or on a cluster's workers.
     beams_per_round: int = Field(default=4, ge=1, le=1024)
     rounds: int = Field(default=20, ge=1)
     #: For the last schedule.

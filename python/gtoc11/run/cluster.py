@@ -109,8 +109,7 @@ class Cluster(Workers):
         except Exception as error:
             raise InputError(
                 f"the cluster at {self._address} failed ({type(error).__name__}: {error}). Every worker "
-                "needs this "
-                "release of gtoc11. The same command goes on from the last checkpoint"
+                "needs this release of gtoc11. The same command goes on from the last checkpoint"
             ) from error
         return results
 

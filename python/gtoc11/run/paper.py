@@ -5,7 +5,7 @@ from dataclasses import asdict, replace
 import numpy as np
 
 from gtoc11.errors import ConvergenceError, NoSolutionError
-from gtoc11.model.plan import Fleet, Plan, Transfer, as_fleet, flybys
+from gtoc11.model.plan import Fleet, Plan, Transfer, flybys
 from gtoc11.model.ring import Ring
 from gtoc11.model.settings import PaperSettings
 from gtoc11.run.context import Run
@@ -50,11 +50,8 @@ def _refine(
         exact = refine.exact_transfers(mission, ring, fleet, guesses)
         failed = [guess for (guess, _), found in zip(guesses, exact, strict=True) if found is None]
         if not failed:
-            transfers = tuple(sorted(filter(None, exact), key=lambda transfer: transfer.arrival))
-            tours = as_fleet(
-                mission.tours.optimise(refine.without_unused(mission, fleet, transfers), None, True)
-            )
-            task.best = mission.estimate(plan := Plan(ring, tours, transfers))
+            plan = refine.completed(mission, ring, fleet, list(filter(None, exact)), move_flybys=False)
+            task.best = mission.estimate(plan)
             return plan
         run.progress.say(
             f"{len(failed)} transfers have no exact solution in their windows; repairing the schedule"

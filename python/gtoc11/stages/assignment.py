@@ -10,7 +10,8 @@ from gtoc11.model.checked import Floats
 from gtoc11.model.mission import Mission
 from gtoc11.model.plan import Schedule, Transfer, flybys
 from gtoc11.stages import refine
-from gtoc11.stages.scheduling import Scheduled, seeds
+from gtoc11.stages.scheduling import Scheduled
+from gtoc11.stages.workers import seeds
 
 #: HiGHS rounds only the asteroids whose best stations are closest in priced mass, this many a station.
 _DOUBTFUL_A_STATION = 2

@@ -5,7 +5,7 @@ from types import SimpleNamespace
 
 import numpy as np
 
-from gtoc11._core import DAY, Watch
+from gtoc11._core import Watch
 from gtoc11.errors import NoSolutionError
 from gtoc11.model.checked import Floats, Integers
 from gtoc11.model.mission import Mission
@@ -34,7 +34,7 @@ def prune(mission: Mission, settings: PaperSettings) -> Integers:
 def edelbaum(mission: Mission, ring: Ring, ids: Sequence[int]) -> tuple[Floats, Floats]:
     """The mass that each asteroid would deliver, and the last flyby from which it would arrive in time."""
     problem, days = mission.problem, mission.transfers_to(ring).edelbaum_days(ids)
-    masses = mission.catalogue.rows(ids)[:, 8] * (1 - problem.mass_loss_per_s * DAY * days).clip(min=0)
+    masses = mission.catalogue.rows(ids)[:, 8] * mission.mass_fractions(days)
     return masses, problem.end - problem.wait_days - days
 
 

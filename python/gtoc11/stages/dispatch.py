@@ -15,7 +15,7 @@ from gtoc11.stages.optimisers import Landscape, genetic, swarm
 from gtoc11.stages.refine import MARGIN_DAYS, ROOM_DAYS
 from gtoc11.stages.ring_search import least_radius
 from gtoc11.stages.task import Task
-from gtoc11.stages.workers import Workers
+from gtoc11.stages.workers import Workers, seeds
 
 #: The paper's 12 to 36 asteroids a station, as shares of its 313 / 12.
 _COUNT_SHARES = (0.46, 1.38)
@@ -147,19 +147,18 @@ def dispatch(
     """Section 4.4: a GA screens each ring, and a PSO finishes the best. Best first."""
     task.total, shared = len(rings) + min(_FINALISTS, len(rings)), (mission, fleet, settings)
     screened = workers.spread(
-        _screen, shared, [(ring, int(random.integers(2**63))) for ring in rings], task.watch
+        _screen, shared, list(zip(rings, seeds(random, len(rings)), strict=True)), task.watch
     )
     screened.sort(key=lambda found: -found.estimate)
-    task.best = screened[0].estimate
+    task.best, finalists = screened[0].estimate, screened[:_FINALISTS]
     finished = workers.spread(
-        _finish, shared, [(found, int(random.integers(2**63))) for found in screened[:_FINALISTS]], task.watch
+        _finish, shared, list(zip(finalists, seeds(random, len(finalists)), strict=True)), task.watch
     )
     ranked = sorted(finished + screened[_FINALISTS:], key=lambda found: -found.estimate)
     if ranked[0].estimate <= 0:
         raise NoSolutionError(
             f"the {len(flybys(*fleet))} visited asteroids have {ranked[0].opportunities} transfers that "
-            "arrive in "
-            f"time, which cannot build all {mission.problem.stations} stations"
+            f"arrive in time, which cannot build all {mission.problem.stations} stations"
         )
     task.best = ranked[0].estimate
     return tuple(ranked)

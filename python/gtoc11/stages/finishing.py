@@ -5,7 +5,7 @@ import numpy as np
 from gtoc11 import _core
 from gtoc11.errors import NoSolutionError
 from gtoc11.model.mission import Mission
-from gtoc11.model.plan import Fleet, Plan, as_fleet, flybys
+from gtoc11.model.plan import Fleet, Plan, flybys
 from gtoc11.model.ring import Ring
 from gtoc11.stages import refine, scheduling
 from gtoc11.stages.assignment import assign
@@ -73,13 +73,6 @@ def finish(mission: Mission, found: Scheduled, moves: int, random: np.random.Gen
             f"the {len(chosen)} asteroids that can arrive in time build only {built} of the "
             f"{problem.stations} stations"
         )
-
-    # Now that each departure is known, its flyby is free up to then.
-    deadlines = {
-        transfer.asteroid: transfer.departure - problem.wait_days - refine.MARGIN_DAYS for transfer in chosen
-    }
-    tours = as_fleet(
-        mission.tours.optimise(refine.without_unused(mission, found.fleet, chosen), deadlines, True)
-    )
+    plan = refine.completed(mission, ring, found.fleet, chosen, move_flybys=True)
     task.step()
-    return Plan(ring, tours, tuple(sorted(chosen, key=lambda transfer: transfer.arrival)))
+    return plan

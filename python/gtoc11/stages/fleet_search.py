@@ -15,8 +15,8 @@ from gtoc11.model.plan import Schedule, as_fleet
 from gtoc11.model.settings import PricedSettings
 from gtoc11.stages import scheduling
 from gtoc11.stages.atlas import Atlas
-from gtoc11.stages.scheduling import Scheduled, seeds
-from gtoc11.stages.workers import Workers
+from gtoc11.stages.scheduling import Scheduled
+from gtoc11.stages.workers import Workers, seeds
 
 Legs = NDArray[np.uint64]
 #: What each asteroid of the atlas costs to use, in km/s.
@@ -77,6 +77,7 @@ class _Field:
             self.market, max(_STEP_DAYS, (problem.end - problem.start) / _MAX_EPOCHS), last_flyby
         )
         self._skies: dict[Frames, _core.Sky] = {}
+        self._worth: tuple[tuple[Schedule, float], _core.Worth] | None = None
 
     def sky(self, frames: Frames) -> _core.Sky:
         """Only the latest is kept, since each is large."""
@@ -84,6 +85,12 @@ class _Field:
             self._skies.clear()
             self._skies[frames] = _core.Sky(self.grid, *frames)
         return self._skies[frames]
+
+    def worth(self, schedule: Schedule, kg_per_km_s: float) -> _core.Worth:
+        """The latest is kept, since a round's beams and its choice of routes share it."""
+        if self._worth is None or self._worth[0] != (schedule, kg_per_km_s):
+            self._worth = (schedule, kg_per_km_s), _core.Worth(self.market, schedule, kg_per_km_s)
+        return self._worth[1]
 
 
 _FIELDS: weakref.WeakKeyDictionary[Atlas, _Field] = weakref.WeakKeyDictionary()
@@ -113,7 +120,7 @@ def run_beams(
     # Arrays that come over a network may be misaligned.
     field, tolls = _field(mission, atlas), [np.require(each, requirements=["A", "C"]) for each in tolls]
     return field.sky(frames).search(
-        _core.Worth(field.market, schedule, kg_per_km_s), tolls, width, _scaled(_HARVEST, width), watch
+        field.worth(schedule, kg_per_km_s), tolls, width, _scaled(_HARVEST, width), watch
     )
 
 
@@ -122,7 +129,7 @@ class FleetSearch:
         self._mission, self._atlas, self._settings, self._workers = mission, atlas, settings, workers
         self._field, problem = _field(mission, atlas), mission.problem
         days = atlas.quickest_days
-        masses = mission.catalogue.rows(atlas.ids)[:, 8] * [problem.mass_fraction(min(x, 1e9)) for x in days]
+        masses = mission.catalogue.rows(atlas.ids)[:, 8] * mission.mass_fractions(days.clip(max=1e9))
         best = np.argsort(-masses, kind="stable")[: 300 * problem.ships]
         self._typical_kg, self._typical_days = float(masses[best].mean()), float(np.median(days[best]))
         if not (self._typical_kg > 0 and np.isfinite(self._typical_days)):
@@ -180,7 +187,7 @@ class FleetSearch:
                 [pool, *self._beams(state, min(_FIRST_WIDTH, self._settings.beam_width), charges)]
             )
             network = _core.Network(self._field.grid, pool, 0, worth)
-            routes = network.negotiate(routes + [[]] * count, free, _SETTLING, seeds(random, 1))[0][1]
+            routes = network.negotiate(routes + [[]] * count, free, [(_SETTLING, seeds(random, 1)[0])])[0][1]
         return pool, routes
 
     def _new_legs(self, state: SearchState, tolls: Tolls, random: np.random.Generator) -> list[Legs]:
@@ -203,18 +210,14 @@ class FleetSearch:
         """The pool with its epochs shifted a little each way, cut down to what some ship may want."""
         network = _core.Network(self._field.grid, pool, min(1 + state.rounds % 2, max(_STRIDES) - 1), worth)
         own = [self._charges(tolls / np.float32(2), routes, [ship], 0.5) for ship in range(len(routes))]
-        width = self._width(state)
-        kept = (
-            network.best_legs([tolls], _scaled(_POOL, width)),
-            network.best_legs(own, _scaled(_POOL_A_SHIP, width)),
-        )
+        counts = [_scaled(count, self._width(state)) for count in [_POOL] + [_POOL_A_SHIP] * len(own)]
         flown = np.array([leg for route in routes for leg in route], np.uint64)
-        return np.unique(np.concatenate([*kept, flown]))
+        return np.union1d(network.best_legs([tolls, *own], counts), flown)
 
     def advance(self, state: SearchState, random: np.random.Generator) -> SearchState:
         """One round: beams, the joint choice of routes, polish, and a new schedule with new prices."""
         mission, field = self._mission, self._field
-        worth = _core.Worth(field.market, state.schedule, state.kg_per_km_s)
+        worth = field.worth(state.schedule, state.kg_per_km_s)
         tolls = np.zeros(len(self._atlas.ids), np.float32)
         tolls[list(state.tolls)] = list(state.tolls.values())
         if state.rounds:
@@ -230,9 +233,11 @@ class FleetSearch:
         longer = SimpleNamespace(
             **vars(_NEGOTIATING) | {"sweeps": _scaled(_NEGOTIATING.sweeps, self._width(state))}
         )
-        rebuilt, negotiated = (
-            network.negotiate(routes, tolls, terms, seeds(random, 2)) for terms in (_REBUILDING, longer)
-        )
+        # Short and long ones alternate, so that two threads get equal shares.
+        pairs = zip(seeds(random, 2), seeds(random, 2), strict=True)
+        attempts = [attempt for a, b in pairs for attempt in ((_REBUILDING, a), (longer, b))]
+        outcomes = network.negotiate(routes, tolls, attempts)
+        rebuilt, negotiated = outcomes[::2], outcomes[1::2]
         routes = max(rebuilt + negotiated, key=lambda outcome: outcome[0])[1]
         tolls = np.mean([outcome[2] for outcome in negotiated], axis=0)
 

@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Sequence
 
 from gtoc11.model.mission import Mission
-from gtoc11.model.plan import Fleet, Transfer, as_fleet, flybys
+from gtoc11.model.plan import Fleet, Plan, Transfer, as_fleet, flybys
 from gtoc11.model.ring import Ring
 
 #: How far inside the rules' gap and wait a solution stays, so that no checker's rounding breaks them.
@@ -66,6 +66,15 @@ def trimmed(fleet: Fleet, transfers: Sequence[Transfer]) -> Fleet:
     )
 
 
-def without_unused(mission: Mission, fleet: Fleet, transfers: Sequence[Transfer]) -> Fleet:
-    """The tours without the asteroids that are not moved, wherever skipping one saves Δv."""
-    return as_fleet(mission.tours.skip(fleet, [transfer.asteroid for transfer in transfers]))
+def completed(
+    mission: Mission, ring: Ring, fleet: Fleet, transfers: Sequence[Transfer], *, move_flybys: bool
+) -> Plan:
+    """The plan whose tours skip unused asteroids and have deep-space impulses, wherever those save Δv.
+
+    With `move_flybys`, each flyby is free up to the wait before its asteroid's departure.
+    """
+    wait = mission.problem.wait_days
+    deadlines = {transfer.asteroid: transfer.departure - wait - MARGIN_DAYS for transfer in transfers}
+    lean = mission.tours.skip(fleet, list(deadlines))
+    tours = as_fleet(mission.tours.optimise(lean, deadlines if move_flybys else None, True))
+    return Plan(ring, tours, tuple(sorted(transfers, key=lambda transfer: transfer.arrival)))

@@ -15,7 +15,7 @@ from gtoc11.stages import scheduling
 from gtoc11.stages.finishing import chart_visited
 from gtoc11.stages.ring_search import least_radius
 from gtoc11.stages.scheduling import Scheduled
-from gtoc11.stages.workers import Workers
+from gtoc11.stages.workers import Workers, seeds
 
 _ATLAS = (5, 12)
 #: The spread of the radii tried, as a share: at first, and the least that it shrinks to.
@@ -77,9 +77,7 @@ def fit_round(
         or max(round(centre.radius_au * (1 + side * spread), 4), least_radius(mission.problem))
         for side in (-1, 1)
     ]
-    jobs = list(
-        zip([replace(centre, radius_au=radius) for radius in radii], scheduling.seeds(random, 2), strict=True)
-    )
+    jobs = list(zip([replace(centre, radius_au=radius) for radius in radii], seeds(random, 2), strict=True))
     return max(
         workers.spread(_try_rings, (mission, fleet, fixed, moves), jobs, _core.Watch()),
         key=lambda found: (found.estimate, found.lightest_kg),

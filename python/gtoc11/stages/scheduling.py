@@ -9,6 +9,7 @@ from gtoc11.errors import NoSolutionError
 from gtoc11.model.mission import Mission
 from gtoc11.model.plan import Fleet, Schedule, as_fleet, flybys
 from gtoc11.model.ring import Ring
+from gtoc11.stages.workers import seeds
 
 #: The annealing's first temperature, as a share of the lightest station: for a schedule that is new
 #: to the tours, for one that they were made for, and for one that is all but final.
@@ -27,10 +28,6 @@ class Scheduled:
     #: If stations are out of reach, minus their number.
     lightest_kg: float
     estimate: float
-
-
-def seeds(random: np.random.Generator, count: int) -> list[int]:
-    return [int(seed) for seed in random.integers(2**63, size=count)]
 
 
 def first_schedule(mission: Mission, first_arrival: float, random: np.random.Generator) -> Schedule:

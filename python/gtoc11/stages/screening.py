@@ -74,8 +74,8 @@ class Screen:
     def masses(self, mission: Mission, rows: Floats, ring: Ring) -> tuple[Floats, Floats]:
         """The mass that each asteroid delivers, or zero if it cannot arrive in time, and its days."""
         problem, days = mission.problem, self.days(mission, rows, ring)
-        fraction = (1 - problem.mass_loss_per_s * DAY * days).clip(min=0)
-        return rows[:, 8] * fraction * (days + problem.wait_days < problem.end - problem.start), days
+        timely = days + problem.wait_days < problem.end - problem.start
+        return rows[:, 8] * mission.mass_fractions(days) * timely, days
 
     def best(self, mission: Mission, ring: Ring, count: int) -> Integers:
         """The ids of up to `count` asteroids that deliver most, rising."""

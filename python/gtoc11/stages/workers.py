@@ -3,9 +3,16 @@
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
+import numpy as np
+
 from gtoc11._core import Watch
 
 _Result = TypeVar("_Result")
+
+
+def seeds(random: np.random.Generator, count: int) -> list[int]:
+    """One for each piece of work, so that it draws the same wherever it runs."""
+    return [int(seed) for seed in random.integers(2**63, size=count)]
 
 
 class Workers:

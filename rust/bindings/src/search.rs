@@ -119,7 +119,8 @@ impl Sky {
         let grid = self.grid.get();
         let tolls = grid.tolls(&tolls)?;
         let found: Vec<Vec<Leg>> = run(py, watch, |watch| {
-            let table = worth.core.tabulate(self.core.snapshots.iter().map(|snapshot| snapshot.epoch));
+            let epochs: Vec<f64> = self.core.snapshots.iter().map(|snapshot| snapshot.epoch).collect();
+            let table = worth.core.tabulate(&epochs);
             let search = |tolls: &&[f32]| {
                 let mut legs = epoch_beam::search(&self.core, &table, tolls, width, watch)?;
                 let mut shift = self.core.stride;
@@ -197,36 +198,35 @@ impl Network {
         Ok(Self { grid, core, worth })
     }
 
-    /// The legs of the best routes through the `count` best pairs of asteroids, at each set of tolls.
+    /// The legs of the best routes through so many of the best pairs of asteroids, at each set of tolls.
     fn best_legs<'py>(
         &self,
         py: Python<'py>,
         tolls: Vec<PyReadonlyArray1<f32>>,
-        count: usize,
+        counts: Vec<usize>,
     ) -> PyResult<Legs<'py>> {
         let tolls = self.grid.get().tolls(&tolls)?;
         let found = run(py, None, |watch| {
             let best =
-                |tolls: &&[f32]| watch.check().map(|()| self.core.best_legs(&self.worth, tolls, count));
-            Ok(distinct(tolls.par_iter().map(best).collect::<Result<Vec<_>>>()?.concat()))
+                |(tolls, count)| watch.check().map(|()| self.core.best_legs(&self.worth, tolls, count));
+            let each = tolls.into_par_iter().zip(counts).with_max_len(1).map(best);
+            Ok(distinct(each.collect::<Result<Vec<_>>>()?.concat()))
         })?;
         Ok(numbers(py, &found))
     }
 
-    /// One negotiation for each seed: its gain (km/s), routes that share no asteroid, and tolls.
+    /// One negotiation for each set of terms and seed: its gain (km/s), routes that share no asteroid, and tolls.
     fn negotiate<'py>(
         &self,
         py: Python<'py>,
         routes: Routes,
         tolls: PyReadonlyArray1<f32>,
-        terms: PyTerms,
-        seeds: Vec<u64>,
+        attempts: Vec<(PyTerms, u64)>,
     ) -> PyResult<Vec<Outcome<'py>>> {
-        let (tolls, PyTerms { sweeps, fines, toll_step, rebuilds }) =
-            (self.grid.get().tolls(std::slice::from_ref(&tolls))?[0], terms);
+        let tolls = self.grid.get().tolls(std::slice::from_ref(&tolls))?[0];
         let routes: Vec<Vec<u32>> = routes.iter().map(|legs| self.route(legs)).collect();
         let found = run(py, None, |watch| {
-            let negotiate = |&seed: &u64| {
+            let negotiate = |&(PyTerms { sweeps, fines, toll_step, rebuilds }, seed): &(PyTerms, u64)| {
                 let mut talks = Negotiation::new(
                     Router::new(&self.core, &self.worth, tolls.len()),
                     routes.clone(),
@@ -240,7 +240,7 @@ impl Network {
                     talks.tolls,
                 ))
             };
-            seeds.par_iter().with_max_len(1).map(negotiate).collect::<Result<Vec<_>>>()
+            attempts.par_iter().with_max_len(1).map(negotiate).collect::<Result<Vec<_>>>()
         })?;
         Ok(found.into_iter().map(|(gain, routes, tolls)| (gain, routes, tolls.into_pyarray(py))).collect())
     }

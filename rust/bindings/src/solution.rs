@@ -72,7 +72,7 @@ pub struct Solution(parse::Solution);
 impl Solution {
     #[new]
     fn new(py: Python<'_>, text: &str) -> PyResult<Self> {
-        run(py, None, |_| Ok(Self(parse::Solution::parse(text))))
+        run(py, None, |watch| parse::Solution::parse(text, watch).map(Self))
     }
 
     /// The official format. With `windows`, one for each transfer's arrival, the thrust type is 0; else 1.

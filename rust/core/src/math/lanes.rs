@@ -72,10 +72,10 @@ pub fn run<const REGISTERS: usize, K: Kernel>(kernel: K) -> K::Output {
 pub fn mask_bits<M: NoUninit>(mask: M, lanes: usize) -> u32 {
     let bytes = bytemuck::bytes_of(&mask);
     let mut bits = 0;
-    if bytes.len() <= 2 {
-        for (i, &byte) in bytes.iter().enumerate() {
-            bits |= u32::from(byte) << (8 * i);
-        }
+    if let Ok(packed) = bytemuck::try_pod_read_unaligned::<u16>(bytes) {
+        bits = u32::from(packed);
+    } else if let [packed] = bytes {
+        bits = u32::from(*packed);
     } else {
         let stride = bytes.len() / lanes;
         for i in 0..lanes {

@@ -25,11 +25,6 @@ impl<L: Lane> Vector<L> {
     }
 
     #[inline(always)]
-    pub fn splat(zero: L, vector: Vec3) -> Self {
-        Self([zero.splat(vector.0[0]), zero.splat(vector.0[1]), zero.splat(vector.0[2])])
-    }
-
-    #[inline(always)]
     pub fn unpack(self) -> Unpacked {
         Unpacked([self.0[0].unpack(), self.0[1].unpack(), self.0[2].unpack()])
     }

@@ -58,18 +58,20 @@ impl Worth {
     }
 
     /// Each member's worth at each of these epochs (MJD), which rise.
-    pub fn tabulate(&self, epochs: impl Iterator<Item = f64>) -> Vec<Vec<f32>> {
-        let mut places = vec![0; self.stairs.len()];
-        let row = |epoch: f64| {
-            let days = (epoch - self.start) as f32;
-            let worth = |(stairs, place): (&Vec<(f32, f32)>, &mut usize)| {
-                while stairs.get(*place).is_some_and(|stair| stair.0 < days) {
-                    *place += 1;
+    pub fn tabulate(&self, epochs: &[f64]) -> Vec<Vec<f32>> {
+        let rows = |epochs: &[f64]| {
+            let mut rows = vec![vec![0.0; self.stairs.len()]; epochs.len()];
+            for (member, stairs) in self.stairs.iter().enumerate() {
+                let mut left = &stairs[..];
+                for (row, epoch) in rows.iter_mut().zip(epochs) {
+                    while left.first().is_some_and(|stair| stair.0 < (epoch - self.start) as f32) {
+                        left = &left[1..];
+                    }
+                    row[member] = left.first().map_or(0.0, |stair| stair.1);
                 }
-                stairs.get(*place).map_or(0.0, |stair| stair.1)
-            };
-            self.stairs.iter().zip(&mut places).map(worth).collect()
+            }
+            rows
         };
-        epochs.map(row).collect()
+        epochs.par_chunks(32).flat_map_iter(rows).collect()
     }
 }

@@ -98,17 +98,17 @@ pub fn chart(
     watch: &Watch,
 ) -> Result<Vec<Entry>> {
     let mut entries = vec![[0.0; 8]; members.len() * layout.entries()];
-    // Large groups keep the lanes full while the slowest solves finish.
-    let group = members.len().div_ceil(2 * rayon::current_num_threads()).clamp(GROUP, 6 * GROUP);
-    let groups = members.par_chunks(group).zip(entries.par_chunks_mut(group * layout.entries()));
-    groups.with_max_len(1).try_for_each(|(members, out)| {
-        chart_group(
-            destination,
-            &members.iter().map(|&member| &bodies[member as usize]).collect::<Vec<_>>(),
-            layout,
-            out,
-            watch,
-        )
+    // Large groups keep the lanes full while the slowest solves finish. The last ones are small, so
+    // that the threads end together.
+    let (threads, mut left) = (rayon::current_num_threads(), (members, &mut entries[..]));
+    let groups = std::iter::from_fn(|| {
+        let size = left.0.len().div_ceil(2 * threads - 1).clamp(GROUP, 6 * GROUP).min(left.0.len());
+        Some((left.0.split_off(..size)?, left.1.split_off_mut(..size * layout.entries())?))
+            .filter(|_| size > 0)
+    });
+    groups.par_bridge().try_for_each(|(members, out)| {
+        let group: Vec<&Body> = members.iter().map(|&member| &bodies[member as usize]).collect();
+        chart_group(destination, &group, layout, out, watch)
     })?;
     Ok(entries)
 }

@@ -3,8 +3,10 @@
 //! Each epoch pulls its nodes from the earlier ones. The last epoch's cut-off says how much a leg may
 //! cost and still make the beam, and the neighbour filter drops every leg that would cost more.
 
+use rayon::prelude::*;
+
 use super::flyby::{self, Costs};
-use super::grid::{FlownLeg, Leg, Vertex};
+use super::grid::{EARTH, FlownLeg, Leg, Vertex};
 use super::neighbours::{PADDING, Ship, Snapshot, double, single};
 use super::sky::Sky;
 use crate::math::Vector;
@@ -29,6 +31,14 @@ const TIMING_CREDIT: [f64; 2] = [0.35, 0.3];
 const RIVALRY: [f64; 2] = [0.6, 0.2];
 /// A node that misses that by less than this (km/s) has no children, but its leg is reported.
 const NEAR_MISS: f64 = 0.6;
+/// That holds only among this many of an epoch's best nodes, since the turns between reported legs
+/// grow as the square of their number.
+const NEAR_MISSES_AMONG: usize = 1200;
+/// Routes are reported to this many of the best nodes: for each unit of width, and at least.
+const ENDS_A_WIDTH: usize = 30;
+const MIN_ENDS: usize = 12_000;
+/// Nodes are extended this many at a time, so that the work stays in cache at any width.
+const BLOCK: usize = 512;
 
 #[derive(Clone, Copy)]
 struct Node {
@@ -41,147 +51,204 @@ struct Node {
     rank: f32,
 }
 
-struct Search<'a> {
-    sky: &'a Sky,
-    /// Each node's parent and member, apart from the rest so that a path is walked in cache.
-    links: Vec<(u32, u32)>,
+/// The nodes of one selection that may still have children, best first.
+#[derive(Default)]
+struct Cohort {
+    /// The first one's number in the tree.
+    first: usize,
     nodes: Vec<Node>,
-    /// The nodes that may still have children, each with its rank.
-    waiting: Vec<(u32, f32, Ship)>,
-    /// Those that are tried at this epoch.
-    sources: Vec<u32>,
+    ships: Vec<Ship>,
+    children: Vec<Node>,
+}
+
+/// The epoch that is being filled.
+struct Frame<'a> {
+    sky: &'a Sky,
+    number: usize,
+    snapshot: &'a Snapshot,
+    /// By slot: the worth less the toll.
+    bonus: &'a [f32],
+    top_bonus: f32,
+    cutoff: f32,
+}
+
+/// What one thread reuses from block to block.
+#[derive(Default)]
+struct Scratch {
+    /// The places in their cohort of the nodes that are tried.
+    sources: Vec<usize>,
     ships: Vec<Ship>,
     hits: Vec<(u32, u32)>,
     arcs: Legs,
     costs: Costs,
-    candidates: Vec<Node>,
-    /// By slot: the worth less the toll, and the nodes kept at this epoch.
-    bonus: Vec<f32>,
-    kept: Vec<Vec<u32>>,
-    /// The legs of the nodes, and of their close rivals.
-    legs: Vec<FlownLeg>,
 }
 
-impl Search<'_> {
+impl Frame<'_> {
     fn node(&self, flown: FlownLeg, slot: u32, parent: u32, gain: f32) -> Node {
         let braking = (double(flown.arrival).norm() - self.sky.grid.rules.flyby_speed).max(0.0);
         Node { flown, slot, parent, gain, rank: gain - braking as f32 }
     }
 
-    fn extend(&mut self, frame: usize, cutoff: f32, top_bonus: f32) {
-        let (rules, snapshot) = (&self.sky.grid.rules, &self.sky.snapshots[frame]);
-        let stride_days = self.sky.grid.step * self.sky.stride as f64;
-        self.waiting.retain(|(_, rank, ship)| {
-            snapshot.epoch - ship.epoch <= LONGEST_LEG_DAYS && rank - cutoff + top_bonus > MIN_BUDGET
-        });
-        self.sources.clear();
-        self.ships.clear();
-        for &(node, rank, ship) in &self.waiting {
-            if snapshot.epoch - ship.epoch < LONG_LEG_DAYS || (node as usize + frame).is_multiple_of(2) {
-                self.sources.push(node);
-                self.ships.push(Ship { allowance: f64::from((rank - cutoff).min(MAX_ALLOWANCE)), ..ship });
-            }
-        }
+    fn launches(&self) -> impl Iterator<Item = Node> {
+        self.sky.launches[self.number].iter().map(|launch| {
+            self.node(launch.flown, launch.slot, NO_PARENT, self.bonus[launch.slot as usize] - launch.cost)
+        })
+    }
 
-        self.hits.clear();
-        snapshot.reach(&self.ships, &self.bonus, top_bonus, rules.flyby_speed, &mut self.hits);
-        self.hits.retain(|&(ship, slot)| {
-            self.links[self.sources[ship as usize] as usize].1 != snapshot.members[slot as usize]
-        });
-        self.arcs.clear();
-        for &(ship, slot) in &self.hits {
-            let ship = &self.ships[ship as usize];
-            self.arcs.push(ship.state.position.0, snapshot.position(slot).0, snapshot.epoch - ship.epoch);
+    /// Gives up the nodes that can no longer make a beam. Returns whether any is left.
+    fn cull(&self, cohort: &mut Cohort) -> bool {
+        let hopeful =
+            cohort.nodes.partition_point(|node| node.rank - self.cutoff + self.top_bonus > MIN_BUDGET);
+        cohort.nodes.truncate(hopeful);
+        hopeful > 0 && self.snapshot.epoch - cohort.ships[0].epoch <= LONGEST_LEG_DAYS
+    }
+
+    /// Finds the cohort's children that beat the cut-off.
+    fn extend(&self, cohort: &mut Cohort, scratch: &mut Scratch, watch: &Watch) -> Result<()> {
+        let (first, stride) = if self.snapshot.epoch - cohort.ships[0].epoch < LONG_LEG_DAYS {
+            (0, 1)
+        } else {
+            ((cohort.first + self.number) % 2, 2)
+        };
+        let mut due = (first..cohort.nodes.len()).step_by(stride);
+        while due.len() > 0 {
+            watch.check()?;
+            scratch.sources.clear();
+            scratch.sources.extend(due.by_ref().take(BLOCK));
+            self.extend_block(cohort, scratch);
         }
-        self.arcs.solve();
-        for (&(ship, _), departure) in self.hits.iter().zip(&mut self.arcs.departure) {
-            let (arrival, ship) = (
-                double(self.nodes[self.sources[ship as usize] as usize].flown.arrival),
-                &self.ships[ship as usize],
-            );
+        Ok(())
+    }
+
+    fn extend_block(&self, cohort: &mut Cohort, Scratch { sources, ships, hits, arcs, costs }: &mut Scratch) {
+        let (snapshot, limit) = (self.snapshot, self.sky.grid.rules.flyby_speed);
+        let days = snapshot.epoch - cohort.ships[0].epoch;
+        ships.clear();
+        ships.extend(sources.iter().map(|&place| Ship {
+            allowance: f64::from((cohort.nodes[place].rank - self.cutoff).min(MAX_ALLOWANCE)),
+            ..cohort.ships[place]
+        }));
+        let parent = |ship: u32| &cohort.nodes[sources[ship as usize]];
+
+        hits.clear();
+        snapshot.reach(ships, self.bonus, self.top_bonus, limit, hits);
+        hits.retain(|&(ship, slot)| parent(ship).flown.leg.to().member() != snapshot.members[slot as usize]);
+        arcs.clear();
+        for &(ship, slot) in hits.iter() {
+            arcs.push(ships[ship as usize].state.position.0, snapshot.position(slot).0, days);
+        }
+        arcs.solve();
+        for (&(ship, _), departure) in hits.iter().zip(&mut arcs.departure) {
+            let (arrival, ship) = (double(parent(ship).flown.arrival), &ships[ship as usize]);
             *departure = (Vector(*departure) - (ship.state.velocity - ship.braking - arrival)).0;
-            self.costs.push(arrival, Vector(*departure));
+            costs.push(arrival, Vector(*departure));
         }
-        let mut costs = std::mem::take(&mut self.costs);
-        for (i, (&(ship, slot), &cost)) in self.hits.iter().zip(costs.take(rules.flyby_speed)).enumerate() {
-            let parent = self.sources[ship as usize];
-            let (from, arrival) =
-                (&self.nodes[parent as usize], Vector(self.arcs.arrival[i]) - snapshot.velocity(slot));
-            let days = snapshot.epoch - self.ships[ship as usize].epoch;
-            let gain = from.gain
-                - (cost - (TIMING_CREDIT[0] * stride_days / days).min(TIMING_CREDIT[1] * cost)) as f32
-                + self.bonus[slot as usize];
-            if gain > cutoff {
-                let leg = Leg::new(
-                    from.flown.leg.to(),
-                    Vertex::new(self.sky.epoch(frame), snapshot.members[slot as usize]),
-                );
-                let flown =
-                    FlownLeg { leg, departure: single(self.arcs.departure[i]), arrival: single(arrival.0) };
-                self.candidates
-                    .extend(Some(self.node(flown, slot, parent, gain)).filter(|node| node.rank > cutoff));
+        let credit = TIMING_CREDIT[0] * (self.sky.grid.step * self.sky.stride as f64) / days;
+        for (i, (&(ship, slot), &cost)) in hits.iter().zip(costs.take(limit)).enumerate() {
+            let from = parent(ship);
+            let gain =
+                from.gain - (cost - credit.min(TIMING_CREDIT[1] * cost)) as f32 + self.bonus[slot as usize];
+            if gain > self.cutoff {
+                let end = Vertex::new(self.sky.epoch(self.number), snapshot.members[slot as usize]);
+                let flown = FlownLeg {
+                    leg: Leg::new(from.flown.leg.to(), end),
+                    departure: single(arcs.departure[i]),
+                    arrival: single((Vector(arcs.arrival[i]) - snapshot.velocity(slot)).0),
+                };
+                let child = self.node(flown, slot, (cohort.first + sources[ship as usize]) as u32, gain);
+                cohort.children.extend((child.rank > self.cutoff).then_some(child));
             }
         }
-        self.costs = costs;
     }
+}
 
-    fn launch(&mut self, frame: usize) {
-        for launch in &self.sky.launches[frame] {
-            let gain = self.bonus[launch.slot as usize] - launch.cost;
-            self.candidates.push(self.node(launch.flown, launch.slot, NO_PARENT, gain));
-        }
-    }
+/// All that has made a beam.
+#[derive(Default)]
+struct Tree {
+    /// Each node's parent and member, apart from the rest so that a path is walked in cache.
+    links: Vec<(u32, u32)>,
+    /// Each node's rank and vertex.
+    ends: Vec<(f32, Vertex)>,
+    /// By slot: the rank and the arrival velocity of the nodes that the selection under way has kept.
+    kept: Vec<Vec<(f32, [f32; 3])>>,
+    /// The legs of this epoch's nodes, and of their close rivals.
+    legs: Vec<FlownLeg>,
+}
 
+impl Tree {
     fn has_visited(&self, node: u32, member: u32) -> bool {
         std::iter::successors(self.links.get(node as usize), |link| self.links.get(link.0 as usize))
             .any(|link| link.1 == member)
     }
 
-    /// Keeps up to `width` of the candidates. Returns how many, and the last one's rank.
-    fn select(&mut self, snapshot: &Snapshot, width: usize) -> (usize, f32) {
-        let (limit, first) = (self.sky.grid.rules.flyby_speed, self.nodes.len());
-        let mut order: Vec<(f32, u32)> = self.candidates.iter().map(|node| node.rank).zip(0..).collect();
+    /// Keeps up to `width` of the candidates, and empties their list.
+    fn select(&mut self, frame: &Frame, candidates: &mut Vec<Node>, width: usize) -> Cohort {
+        let (snapshot, limit) = (frame.snapshot, frame.sky.grid.rules.flyby_speed);
+        let mut cohort = Cohort { first: self.links.len(), ..Cohort::default() };
+        cohort.nodes.reserve(width.min(candidates.len()));
+        cohort.ships.reserve(width.min(candidates.len()));
+        let mut order: Vec<(f32, u32)> = candidates.iter().map(|node| node.rank).zip(0..).collect();
         order.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
         for (_, candidate) in order {
-            let node = self.candidates[candidate as usize];
-            let (member, arrival, rivals) =
-                (node.flown.leg.to().member(), double(node.flown.arrival), &self.kept[node.slot as usize]);
-            if self.nodes.len() - first == width {
+            if cohort.nodes.len() == width {
                 break;
             }
+            let node = candidates[candidate as usize];
+            let (vertex, arrival) = (node.flown.leg.to(), double(node.flown.arrival));
             // A better node at the same asteroid stands for this one, unless their velocities differ enough to matter.
-            let lead = |&rival: &u32| {
-                let rival = &self.nodes[rival as usize];
-                f64::from(rival.rank - node.rank) + RIVALRY[1]
-                    - RIVALRY[0] * (double(rival.flown.arrival) - arrival).norm()
+            let lead = |&(rank, velocity): &(f32, [f32; 3])| {
+                f64::from(rank - node.rank) + RIVALRY[1] - RIVALRY[0] * (double(velocity) - arrival).norm()
             };
-            let lead = rivals.iter().map(lead).fold(f64::MIN, f64::max);
+            let lead = self.kept[node.slot as usize].iter().map(lead).fold(f64::MIN, f64::max);
             if lead > 0.0 {
-                self.legs.extend((lead < NEAR_MISS).then_some(node.flown));
-            } else if !self.has_visited(node.parent, member) {
-                let (number, braking) = (self.nodes.len() as u32, flyby::clipped(arrival, limit) - arrival);
+                self.legs.extend(
+                    (lead < NEAR_MISS && cohort.nodes.len() < NEAR_MISSES_AMONG).then_some(node.flown),
+                );
+            } else if !self.has_visited(node.parent, vertex.member()) {
+                let braking = flyby::clipped(arrival, limit) - arrival;
                 let state = State {
                     position: snapshot.position(node.slot),
                     velocity: snapshot.velocity(node.slot) + arrival + braking,
                 };
-                self.waiting.push((
-                    number,
-                    node.rank,
-                    Ship { epoch: snapshot.epoch, state, braking, allowance: 0.0 },
-                ));
-                self.kept[node.slot as usize].push(number);
-                self.links.push((node.parent, member));
+                cohort.ships.push(Ship { epoch: snapshot.epoch, state, braking, allowance: 0.0 });
+                cohort.nodes.push(node);
+                self.kept[node.slot as usize].push((node.rank, node.flown.arrival));
+                self.links.push((node.parent, vertex.member()));
+                self.ends.push((node.rank, vertex));
                 self.legs.push(node.flown);
-                self.nodes.push(node);
             }
         }
-        self.candidates.clear();
-        self.nodes[first..].iter().for_each(|node| self.kept[node.slot as usize].clear());
-        (self.nodes.len() - first, self.nodes[first..].last().map_or(f32::MIN, |node| node.rank))
+        candidates.clear();
+        cohort.nodes.iter().for_each(|node| self.kept[node.slot as usize].clear());
+        cohort
     }
 }
 
-/// Every leg that made a beam or nearly did, in order. `worth` is by snapshot and member, and `tolls` by member.
+/// The legs from which some route leads to one of the `count` best of `ends`.
+fn leading_to(
+    sky: &Sky,
+    mut legs: Vec<Vec<FlownLeg>>,
+    mut ends: Vec<(f32, Vertex)>,
+    count: usize,
+) -> Vec<FlownLeg> {
+    if count < ends.len() {
+        ends.select_nth_unstable_by(count, |a, b| b.0.total_cmp(&a.0));
+        ends.truncate(count);
+    }
+    let members = sky.grid.members.len();
+    let place = |vertex: Vertex| vertex.epoch() / sky.stride * members + vertex.member() as usize;
+    let mut wanted = vec![false; sky.grid.epochs.div_ceil(sky.stride) * members];
+    ends.iter().for_each(|end| wanted[place(end.1)] = true);
+    for arrivals in legs.iter_mut().rev() {
+        arrivals.retain(|flown| wanted[place(flown.leg.to())]);
+        let starts = arrivals.iter().map(|flown| flown.leg.from()).filter(|from| from.member() != EARTH);
+        starts.for_each(|from| wanted[place(from)] = true);
+    }
+    legs.concat()
+}
+
+/// The legs that made a beam or nearly did and are no dead ends, in order. `worth` is by
+/// snapshot and member, and `tolls` by member.
 pub fn search(
     sky: &Sky,
     worth: &[Vec<f32>],
@@ -190,48 +257,39 @@ pub fn search(
     watch: &Watch,
 ) -> Result<Vec<FlownLeg>> {
     let count = sky.grid.members.len();
-    let mut search = Search {
-        sky,
-        links: Vec::new(),
-        nodes: Vec::new(),
-        waiting: Vec::new(),
-        sources: Vec::new(),
-        ships: Vec::new(),
-        hits: Vec::new(),
-        arcs: Legs::default(),
-        costs: Costs::default(),
-        candidates: Vec::new(),
-        bonus: vec![0.0; count + PADDING],
-        kept: vec![Vec::new(); count],
-        legs: Vec::new(),
-    };
+    let mut tree = Tree { kept: vec![Vec::new(); count], ..Tree::default() };
+    let (mut cohorts, mut bonus) = (Vec::<Cohort>::new(), vec![0.0; count + PADDING]);
+    let (mut sample, mut candidates, mut found) = (Vec::new(), Vec::new(), Vec::new());
     // The cut-off follows the last epoch's, and sinks for as long as the beam is not filled.
     let (mut cutoff, mut sinking) = (f32::MIN, 0.0);
-    let (mut sample, mut found) = (Vec::new(), Vec::new());
-    for (frame, snapshot) in sky.snapshots.iter().enumerate() {
+    for (number, snapshot) in sky.snapshots.iter().enumerate() {
         watch.check()?;
-        for (bonus, &member) in search.bonus.iter_mut().zip(&snapshot.members) {
-            *bonus = worth[frame][member as usize] - tolls[member as usize];
+        for (bonus, &member) in bonus.iter_mut().zip(&snapshot.members) {
+            *bonus = worth[number][member as usize] - tolls[member as usize];
         }
         // The box around a ship is sized for all but the rarest prizes.
         sample.clear();
-        sample.extend(search.bonus[..count].iter().step_by(count / 1000 + 1));
+        sample.extend(bonus[..count].iter().step_by(count / 1000 + 1));
         let place = sample.len() / 100;
-        let top_bonus = *sample.select_nth_unstable_by(place, |a: &f32, b| b.total_cmp(a)).1;
+        let top_bonus = sample.select_nth_unstable_by(place, |a: &f32, b| b.total_cmp(a)).1.max(0.0);
+        let frame = Frame { sky, number, snapshot, bonus: &bonus, top_bonus, cutoff };
 
-        search.extend(frame, cutoff, top_bonus.max(0.0));
-        let (kept, last) = search.select(snapshot, width);
-        if kept == width {
-            (cutoff, sinking) = (last - 0.01, 0.0);
+        cohorts.retain_mut(|cohort| frame.cull(cohort));
+        (cohorts.par_iter_mut())
+            .try_for_each_init(Scratch::default, |scratch, cohort| frame.extend(cohort, scratch, watch))?;
+        cohorts.iter_mut().for_each(|cohort| candidates.append(&mut cohort.children));
+        let beam = tree.select(&frame, &mut candidates, width);
+        if let Some(last) = beam.nodes.last().filter(|_| beam.nodes.len() == width) {
+            (cutoff, sinking) = (last.rank - 0.01, 0.0);
         } else {
-            sinking = if 2 * kept < width { 2.0 * sinking + 0.02 } else { 0.02 };
+            sinking = if 2 * beam.nodes.len() < width { 2.0 * sinking + 0.02 } else { 0.02 };
             cutoff = (cutoff - sinking).max(f32::MIN);
         }
-        search.launch(frame);
-        search.select(snapshot, width / 3 + 1);
-        search.legs.sort_unstable_by_key(|flown| flown.leg);
-        search.legs.dedup_by_key(|flown| flown.leg);
-        found.append(&mut search.legs);
+        candidates.extend(frame.launches());
+        cohorts.extend([beam, tree.select(&frame, &mut candidates, width / 3 + 1)]);
+        tree.legs.sort_unstable_by_key(|flown| flown.leg);
+        tree.legs.dedup_by_key(|flown| flown.leg);
+        found.push(tree.legs.drain(..).collect());
     }
-    Ok(found)
+    Ok(leading_to(sky, found, tree.ends, (ENDS_A_WIDTH * width).max(MIN_ENDS)))
 }

@@ -7,6 +7,7 @@
 use pulp::{Simd, WithSimd};
 
 use crate::math::lanes::{self, Lanes, mask_bits};
+use crate::math::real::MAX_WIDTH;
 use crate::math::vector::Matrix;
 use crate::math::{Lane, Vec3, Vector};
 use crate::orbit::State;
@@ -132,6 +133,7 @@ struct Reach<'a> {
 }
 
 /// The linear model of one ship at the snapshot's epoch.
+#[derive(Clone, Copy, Default)]
 struct Model {
     centre: [f32; 3],
     velocity: [f32; 3],
@@ -140,6 +142,17 @@ struct Model {
     drift: [[f32; 3]; 3],
     /// How far in x and y an impulse of 1 km/s can move the ship.
     spread: [f32; 2],
+    braking: [f32; 3],
+    braked: f32,
+    allowance: f32,
+}
+
+/// The slots from `first` on that pass a ship's first test, one bit each.
+#[derive(Clone, Copy, Default)]
+struct Near {
+    first: u32,
+    bits: u16,
+    lane: u8,
 }
 
 #[inline(always)]
@@ -157,22 +170,32 @@ fn length([x, y, z]: [f32; 3]) -> f32 {
     (x * x + y * y + z * z).sqrt()
 }
 
+/// The two tests are separate passes, and neither branches on its result: a mispredicted branch
+/// costs more than a test does.
 impl Reach<'_> {
+    /// The first test, on the impulse alone. Writes what passes to `near` from `count` on, and
+    /// returns the new count.
     #[inline(always)]
-    fn scan<S: Simd>(&mut self, simd: S, index: usize, model: &Model) {
-        let (snapshot, ship) = (self.snapshot, &self.ships[index]);
-        let (braking, allowance) = (single(ship.braking.0), ship.allowance as f32);
-        let (braked, most) = (length(braking), allowance + self.top_bonus);
+    fn scan<S: Simd>(
+        &self,
+        simd: S,
+        lane: usize,
+        model: &Model,
+        near: &mut [Near],
+        mut count: usize,
+    ) -> usize {
+        let (snapshot, most) = (self.snapshot, model.allowance + self.top_bonus);
         // Braking is a projection onto a ball, so |impulse|² <= (braked + most)² - braked².
-        let radius = (most * (most + 2.0 * braked)).sqrt();
+        let radius = (most * (most + 2.0 * model.braked)).sqrt();
         if !(most > 0.0 && radius * model.spread[0] * model.spread[1] < f32::INFINITY) {
-            return;
+            return count;
         }
-        let ([x, y, _], [half_x, half_y]) =
+        let ([x, y, z], [half_x, half_y]) =
             (model.centre, [radius * model.spread[0], radius * model.spread[1]]);
         let (left, right) = (snapshot.cell(0, x - half_x), snapshot.cell(0, x + half_x));
-        let [xs, ys, zs] = &snapshot.coordinates;
-        for row in snapshot.cell(1, y - half_y)..=snapshot.cell(1, y + half_y) {
+        let ([xs, ys, zs], slots) = (&snapshot.coordinates, self.bonus.len());
+        let (xs, ys, zs) = (&xs[..slots], &ys[..slots], &zs[..slots]);
+        for row in snapshot.cell(1, y - half_y)..snapshot.cell(1, y + half_y) + 1 {
             let starts = &snapshot.cell_starts[row * snapshot.cells[0]..];
             let (mut first, end) = (starts[left] as usize, starts[right + 1] as usize);
             while first < end {
@@ -180,40 +203,56 @@ impl Reach<'_> {
                 let offset = [
                     simd.sub_f32s(load::<S>(&xs[span.clone()]), simd.splat_f32s(x)),
                     simd.sub_f32s(load::<S>(&ys[span.clone()]), simd.splat_f32s(y)),
-                    simd.sub_f32s(load::<S>(&zs[span.clone()]), simd.splat_f32s(model.centre[2])),
+                    simd.sub_f32s(load::<S>(&zs[span.clone()]), simd.splat_f32s(z)),
                 ];
                 let mut square = simd.splat_f32s(0.0);
                 for i in 0..3 {
-                    let mut part = simd.splat_f32s(braking[i]);
+                    let mut part = simd.splat_f32s(model.braking[i]);
                     for j in 0..3 {
                         part = simd.mul_add_e_f32s(simd.splat_f32s(model.steer[i][j]), offset[j], part);
                     }
                     square = simd.mul_add_e_f32s(part, part, square);
                 }
-                let budget = simd.add_f32s(load::<S>(&self.bonus[span]), simd.splat_f32s(allowance + braked));
-                let near = simd.less_than_f32s(square, simd.mul_f32s(budget, simd.abs_f32s(budget)));
-                let mut bits = mask_bits(near, S::F32_LANES) & ((1 << (end - first).min(PADDING)) - 1);
-                while bits != 0 {
-                    let slot = first + bits.trailing_zeros() as usize;
-                    bits &= bits - 1;
-                    let impulse = apply(
-                        &model.steer,
-                        [xs[slot] - x, ys[slot] - y, zs[slot] - model.centre[2]],
-                        [0.0; 3],
-                    );
-                    let ([u, v, w], [a, b, c]) =
-                        (apply(&model.drift, impulse, model.velocity), snapshot.velocities[slot]);
-                    let excess = (length([u - a, v - b, w - c]) - self.flyby_speed).max(0.0);
-                    let spent =
-                        length([impulse[0] + braking[0], impulse[1] + braking[1], impulse[2] + braking[2]])
-                            - braked;
-                    if spent.max(0.0) + excess < allowance + self.bonus[slot] {
-                        self.hits.push((index as u32, slot as u32));
-                    }
-                }
+                let budget = simd
+                    .add_f32s(load::<S>(&self.bonus[span]), simd.splat_f32s(model.allowance + model.braked));
+                let within = simd.less_than_f32s(square, simd.mul_f32s(budget, simd.abs_f32s(budget)));
+                let bits = mask_bits(within, S::F32_LANES) & ((1 << (end - first).min(PADDING)) - 1);
+                near[count] = Near { first: first as u32, bits: bits as u16, lane: lane as u8 };
+                count += usize::from(bits != 0);
                 first += S::F32_LANES;
             }
         }
+        count
+    }
+
+    /// The second test, with the excess speed at the arrival, for the group of ships from `first` on.
+    #[inline(always)]
+    fn confirm(&mut self, first: usize, models: &[Model], near: &mut [Near]) {
+        let (snapshot, mut count, mut next) = (self.snapshot, self.hits.len(), 0);
+        let [xs, ys, zs] = &snapshot.coordinates;
+        self.hits
+            .resize(count + near.iter().map(|near| near.bits.count_ones() as usize).sum::<usize>(), (0, 0));
+        let (hits, start) = (&mut self.hits[..], count);
+        for hit in &mut hits[start..] {
+            let block = &mut near[next];
+            *hit = (u32::from(block.lane), block.first + block.bits.trailing_zeros());
+            block.bits &= block.bits - 1;
+            next += usize::from(block.bits == 0);
+        }
+        for tried in start..hits.len() {
+            let (lane, slot) = (hits[tried].0 as usize, hits[tried].1 as usize);
+            let Model {
+                centre: [x, y, z], braking, ref steer, ref drift, velocity, braked, allowance, ..
+            } = models[lane];
+            let impulse = apply(steer, [xs[slot] - x, ys[slot] - y, zs[slot] - z], [0.0; 3]);
+            let ([u, v, w], [a, b, c]) = (apply(drift, impulse, velocity), snapshot.velocities[slot]);
+            let excess = (length([u - a, v - b, w - c]) - self.flyby_speed).max(0.0);
+            let spent =
+                length([impulse[0] + braking[0], impulse[1] + braking[1], impulse[2] + braking[2]]) - braked;
+            hits[count] = ((first + lane) as u32, slot as u32);
+            count += usize::from(spent.max(0.0) + excess < allowance + self.bonus[slot]);
+        }
+        self.hits.truncate(count);
     }
 }
 
@@ -228,6 +267,9 @@ impl WithSimd for Reach<'_> {
     #[inline(always)]
     fn with_simd<S: Simd>(mut self, simd: S) {
         let (zero, width) = (Lanes::<S, 2>::zero(simd), Lanes::<S, 2>::WIDTH);
+        // One ship fills at most a block for each register of slots, and one more for each row.
+        let most = self.bonus.len() / S::F32_LANES + self.snapshot.cells[1] + 1;
+        let (mut models, mut near) = ([Model::default(); MAX_WIDTH], Vec::new());
         for first in (0..self.ships.len()).step_by(width) {
             let group = &self.ships[first..(first + width).min(self.ships.len())];
             let ship = |lane: usize| &group[lane.min(group.len() - 1)];
@@ -249,7 +291,8 @@ impl WithSimd for Reach<'_> {
             let drift = [drift[0].unpack(), drift[1].unpack(), drift[2].unpack()];
             for lane in 0..group.len() {
                 let [wide, high, _] = single(spread.lane(lane).0);
-                let model = Model {
+                let braking = single(group[lane].braking.0);
+                models[lane] = Model {
                     centre: single(centre.lane(lane).0),
                     velocity: single(velocity.lane(lane).0),
                     steer: [
@@ -263,9 +306,17 @@ impl WithSimd for Reach<'_> {
                         single(drift[2].lane(lane).0),
                     ],
                     spread: [wide, high],
+                    braking,
+                    braked: length(braking),
+                    allowance: group[lane].allowance as f32,
                 };
-                self.scan(simd, first + lane, &model);
             }
+            let mut count = 0;
+            for lane in 0..group.len() {
+                near.resize(near.len().max(count + most), Near::default());
+                count = self.scan(simd, lane, &models[lane], &mut near, count);
+            }
+            self.confirm(first, &models, &mut near[..count]);
         }
     }
 }

@@ -4,6 +4,7 @@
 //! what is there. So one fault does not hide the rest, and no count decides what is allocated.
 
 use super::findings::Findings;
+use crate::Watch;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Row {
@@ -99,9 +100,10 @@ impl Solution {
         Ok(())
     }
 
-    pub fn parse(text: &str) -> Self {
+    pub fn parse(text: &str, watch: &Watch) -> crate::Result<Self> {
         let (mut solution, mut fields) = (Self { last_line: 1, ..Self::default() }, Vec::with_capacity(12));
         for (index, line) in text.lines().enumerate() {
+            watch.check()?;
             fields.clear();
             fields.extend(line.split_ascii_whitespace().take(12));
             if fields.is_empty() {
@@ -122,6 +124,6 @@ impl Solution {
                 "no thrust type follows the ring's line".into()
             });
         }
-        solution
+        Ok(solution)
     }
 }

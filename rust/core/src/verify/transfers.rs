@@ -205,7 +205,7 @@ pub fn check(
                     findings.report(line, "visit before transfer", format!("no ship visits asteroid {id}"))
                 }
             }
-            sound.extend(placed.then_some((block, station as usize - 1)));
+            sound.extend(placed.then(|| (block, station as usize - 1)));
         }
     }
     let mut spans = vec![None; rules.stations];

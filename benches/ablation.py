@@ -51,7 +51,7 @@ PARTS: dict[str, tuple[dict[str, Any], list[tuple[object, str, object]]]] = {
         [(fleet_search, "_PRICE_DAMPING", 0.0), (scheduling, "first_schedule", flat_prices)],
     ),
     "choosing the fleet jointly": (
-        {},
+        {"negotiation_sweeps": 0},
         [
             (fleet_search, "_NEGOTIATING", fleet_search._SETTLING),
             (fleet_search, "_REBUILDING", fleet_search._SETTLING),

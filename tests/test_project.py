@@ -6,6 +6,7 @@ import re
 from pathlib import Path
 
 import gtoc11
+import pydantic
 import pytest
 from gtoc11.model.settings import Settings
 
@@ -78,3 +79,13 @@ def test_imports_run_one_way_and_nothing_uses_pickle():
 def test_the_verifier_shares_no_code_with_the_solver():
     for path in (ROOT / "rust" / "core" / "src" / "verify").glob("*.rs"):
         assert not re.search(r"\b(tour|thrust|schedule)::", path.read_text())
+
+
+def test_public_objects_have_no_attribute_that_the_docs_leave_out(priced_run, belt):
+    text, ring = "".join(page.read_text() for page in PAGES), gtoc11.Ring(1.1)
+    verdict, transfer = priced_run.verdict, gtoc11.min_time_transfer(belt, 7, 97000, ring)
+    objects = [belt, ring, gtoc11.Problem(), transfer, priced_run, verdict, verdict.margins[0]]
+    names = {name for value in objects for name in dir(value) if name[0] != "_"} - set(
+        dir(pydantic.BaseModel)
+    )
+    assert [name for name in sorted(names) if not re.search(rf"`[\w.]*\b{name}\b", text)] == []

@@ -200,7 +200,7 @@ def tune(
         best, estimate = stage.tune(mission, settings.paper, population, generations, seed, workers, task)
     values = settings.model_dump(exclude_unset=True, exclude={"version"})
     values["paper"] = values.get("paper", {}) | best
-    source = " ".join(mission.catalogue.name.split())
+    source = " ".join(mission.catalogue_name.split())
     text = f"# Estimated J = {estimate:.1f} with {source}\n{render_settings(values)}"
     print(text, end="")
     if out:
@@ -210,7 +210,7 @@ def tune(
 @app.command()
 def export(
     plan: Annotated[Path, Argument(help="plan.json, or the run folder that holds it.")],
-    out: Annotated[Path, Option(metavar="FILE", help="Packed if it ends in .xz, .gz or .zip.")],
+    out: Annotated[Path, Option(metavar="FILE", help="Packed if it ends in .xz, .gz, .bz2 or .zip.")],
     catalogue: CatalogueFile = None,
     thrust_type: Annotated[
         int,
@@ -282,7 +282,9 @@ def fetch(
 
 @catalogue_app.command()
 def synth(
-    out: Annotated[Path, Option(metavar="FILE", help="A new file; packed if it ends in .xz, .gz or .zip.")],
+    out: Annotated[
+        Path, Option(metavar="FILE", help="A new file; packed if it ends in .xz, .gz, .bz2 or .zip.")
+    ],
     size: Annotated[int | None, Option(min=1, help="Default: as many as the official catalogue.")] = None,
     seed: Seed = 0,
 ) -> None:

@@ -106,12 +106,14 @@ def refuse_to_replace(out: Path, *inputs: PathLike) -> None:
 
 
 def packed_for(path: Path, content: bytes) -> bytes:
-    """`content`, packed if the file's name ends in .xz, .gz or .zip."""
+    """`content`, packed if the file's name ends in .xz, .gz, .bz2 or .zip."""
     match path.suffix.lower():
         case ".xz":
             return lzma.compress(content, preset=1)
         case ".gz":
             return gzip.compress(content, compresslevel=4, mtime=0)
+        case ".bz2":
+            return bz2.compress(content)
         case ".zip":
             with zipfile.ZipFile(buffer := io.BytesIO(), "w") as archive:
                 archive.writestr(zipfile.ZipInfo(path.stem), content, zipfile.ZIP_DEFLATED)

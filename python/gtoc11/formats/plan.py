@@ -85,7 +85,11 @@ def render_plan(plan: Plan, mission: Mission) -> str:
         for tour, impulses in zip(plan.tours, mission.tours.impulses(plan.tours), strict=True)
     ]
     content = {
-        "catalogue": {"source": catalogue.name, "asteroids": len(catalogue), "checksum": catalogue.checksum},
+        "catalogue": {
+            "source": mission.catalogue_name,
+            "asteroids": len(catalogue),
+            "checksum": catalogue.checksum,
+        },
         "problem": mission.problem.model_dump(),
         "ring": asdict(plan.ring),
         "tours": tours,

@@ -1,5 +1,6 @@
 """Tables of numbers with an optional title, header and comments."""
 
+import contextlib
 import io
 import re
 from array import array
@@ -120,15 +121,11 @@ def _read_header(
 
 
 def _value(path: PathLike, line: int, field: str, column: Column, numbers: Numbers) -> float:
-    try:
-        if is_value(field) and field[4:5] == field[7:8] == "-" and column.unit == "MJD":
-            return float(str(as_mjd(field)))
-        if is_value(field):
-            spelt = numbers.spelt_for_python(line, field)
-            return float(spelt)
-    except ValueError as error:
-        if type(error) is not ValueError:
-            raise
+    if is_value(field):
+        is_date = field[4:5] == field[7:8] == "-" and column.unit == "MJD"
+        spelt = field if is_date else numbers.spelt_for_python(line, field)
+        with contextlib.suppress(ValueError):
+            return float(str(as_mjd(spelt))) if is_date else float(spelt)
     raise fault(
         path,
         line,

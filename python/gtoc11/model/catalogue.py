@@ -3,7 +3,6 @@
 import hashlib
 from collections.abc import Iterator
 from functools import cached_property
-from pathlib import PurePath
 from typing import Any
 
 import numpy as np
@@ -92,11 +91,6 @@ class Asteroids:
     @property
     def is_official(self) -> bool:
         return self.checksum == OFFICIAL_CHECKSUM
-
-    @property
-    def name(self) -> str:
-        """The source without its folders, so that a stored plan holds no path of the machine."""
-        return "the official catalogue" if self.is_official else PurePath(self.source).name
 
     @property
     def description(self) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import astuple, dataclass
 from functools import cached_property
+from pathlib import PurePath
 from typing import Any
 
 import numpy as np
@@ -27,6 +28,13 @@ class Mission:
     def is_official(self) -> bool:
         """Whether a score may be set beside the leaderboard."""
         return self.catalogue.is_official and self.problem == Problem()
+
+    @property
+    def catalogue_name(self) -> str:
+        """The source without its folders, so that a stored plan holds no path of the machine."""
+        return (
+            "the official catalogue" if self.catalogue.is_official else PurePath(self.catalogue.source).name
+        )
 
     @cached_property
     def world(self) -> _core.World:

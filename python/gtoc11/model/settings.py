@@ -82,6 +82,8 @@ class PricedSettings(Checked):
     beam_width: int = Field(default=400, ge=1, le=MAX_BEAM_WIDTH)
     #: These run side by side, on threads or on a cluster's workers.
     beams_per_round: int = Field(default=4, ge=1, le=1024)
+    #: How often each ship chooses its route again in a round, once the search has settled.
+    negotiation_sweeps: int = Field(default=20, ge=0, le=10_000)
     rounds: int = Field(default=20, ge=1)
     #: For the last schedule.
     annealing_moves: int = Field(default=6000, ge=1, le=10**9)
@@ -95,6 +97,7 @@ PRICED_EFFORTS: dict[Effort, PricedSettings] = {
         atlas_points=12,
         atlas_levels=5,
         beam_width=1200,
+        negotiation_sweeps=60,
         rounds=42,
         annealing_moves=20_000,
     ),

@@ -30,7 +30,7 @@ _STEP_DAYS, _MAX_EPOCHS = 2.5, 8000
 _STRIDES, _ROUNDS_A_SKY = (8, 8, 7, 6, 8, 5), 3
 #: Pairs of asteroids that are kept: of one beam, of the pool at large, and of the pool for each ship.
 _HARVEST, _POOL, _POOL_A_SHIP = 1500, 7500, 1250
-#: Beyond this width, those counts and the length of the negotiation grow with the beam.
+#: Beyond this width, those counts grow with the beam.
 _USUAL_WIDTH = 400
 _FIRST_WIDTH = 60
 #: What a beam pays (km/s) for another ship's asteroid, drawn from this range; and the toll that bars one.
@@ -42,6 +42,7 @@ _RIVALS = 2
 _ANNEALING_MOVES = 1200
 _SETTLING = SimpleNamespace(sweeps=0, fines=(0.1, 0.1), toll_step=0.0, rebuilds=0)
 _REBUILDING = SimpleNamespace(sweeps=0, fines=(0.1, 0.1), toll_step=0.0, rebuilds=20)
+#: A longer negotiation grows from this one as the beams widen.
 _NEGOTIATING = SimpleNamespace(sweeps=20, fines=(0.02, 0.4), toll_step=0.45, rebuilds=15)
 #: For the first guess only: the days of a first leg and of a later one, and a ship's Δv in km/s.
 _TYPICAL_FIRST_LEG, _TYPICAL_LEG, _TYPICAL_DELTA_V = 450.0, 165.0, 16.0
@@ -230,9 +231,11 @@ class FleetSearch:
         pool = self._pruned(pool, state, routes, tolls, worth)
 
         network = _core.Network(field.grid, pool, 0, worth)
-        longer = SimpleNamespace(
-            **vars(_NEGOTIATING) | {"sweeps": _scaled(_NEGOTIATING.sweeps, self._width(state))}
+        most = self._settings.negotiation_sweeps
+        sweeps = max(
+            min(_NEGOTIATING.sweeps, most), round(most * self._width(state) / self._settings.beam_width)
         )
+        longer = SimpleNamespace(**vars(_NEGOTIATING) | {"sweeps": sweeps})
         # Short and long ones alternate, so that two threads get equal shares.
         pairs = zip(seeds(random, 2), seeds(random, 2), strict=True)
         attempts = [attempt for a, b in pairs for attempt in ((_REBUILDING, a), (longer, b))]

@@ -123,7 +123,12 @@ impl Grid {
             let ends = around(leg.to());
             around(leg.from()).into_iter().flat_map(move |from| ends.map(|to| Leg::new(from, to)))
         };
-        distinct(legs.iter().flat_map(variants).filter(|leg| leg.from().epoch() < leg.to().epoch()).collect())
+        distinct(
+            legs.par_iter()
+                .flat_map_iter(variants)
+                .filter(|leg| leg.from().epoch() < leg.to().epoch())
+                .collect(),
+        )
     }
 
     /// The legs with their velocities, less those that have no arc or pass too near the Sun.

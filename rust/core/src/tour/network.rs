@@ -90,8 +90,8 @@ impl Network {
         };
         Self {
             costs: costs.collect::<Vec<_>>().concat(),
-            opening: legs.iter().map(opening).collect(),
-            closing: legs.iter().map(|flown| beyond(flown.arrival, rules.flyby_speed)).collect(),
+            opening: legs.par_iter().map(opening).collect(),
+            closing: legs.par_iter().map(|flown| beyond(flown.arrival, rules.flyby_speed)).collect(),
             links,
             legs,
         }

@@ -2,17 +2,22 @@
 
 import gzip
 import io
+import itertools
+import json
 import lzma
 import subprocess
 import sys
 import zipfile
+from pathlib import Path
 
 import gtoc11
 import numpy as np
 import pytest
+from gtoc11.formats.files import packed_for
 from gtoc11.formats.plan import read_plan
 from gtoc11.formats.settings import read_settings
 from gtoc11.formats.solution import read_solution
+from gtoc11.formats.summary import read_summary
 from gtoc11.formats.tours import read_tours
 from gtoc11.model.mission import Mission
 from gtoc11.stages.check import check
@@ -166,6 +171,27 @@ def test_limits_hold_under_a_cap_on_memory_and_time(arguments, content, status, 
     command = ["sh", "-c", 'ulimit -d 1500000; ulimit -t 60; exec "$@"', "-", sys.executable, "-m", "gtoc11"]
     done = subprocess.run([*command, *arguments, write(content())], capture_output=True, text=True)
     assert (done.returncode, message in done.stdout + done.stderr) == (status, True), done.stderr
+
+
+@pytest.mark.parametrize("suffix", ["zip", "xz", "gz", "bz2"])
+def test_an_archive_with_any_byte_damaged_is_read_or_refused(suffix, write):
+    packed = packed_for(Path(f"astéroïdes.{suffix}"), CATALOGUE.encode())
+    assert packed != CATALOGUE.encode()
+    for place, byte in itertools.product(range(len(packed)), (b"\xbf", b"\x01")):
+        try:
+            catalogue = gtoc11.Catalogue.load(write(packed[:place] + byte + packed[place + 1 :]))
+        except gtoc11.InputError as error:
+            assert "file.txt" in str(error)
+        else:
+            assert (catalogue.table == TABLE).all()
+
+
+@pytest.mark.parametrize("step", [None, {"seconds": 1}, {"seconds": 1, "estimate": [1, 2], "score": "x"}])
+def test_a_damaged_summary_is_named(step, write, request):
+    stored = request.path.parent / "fixtures" / "v1" / "priced" / "summary.json"
+    assert read_summary(stored)["method"] == "priced"
+    with pytest.raises(gtoc11.InputError, match=r"file\.txt: steps\.0"):
+        read_summary(write(json.dumps(json.loads(stored.read_text()) | {"steps": [step]})))
 
 
 SPLINTERS = [

@@ -7,11 +7,19 @@ from time import monotonic
 import gtoc11
 import numpy as np
 import pytest
+from gtoc11 import _core
 from gtoc11.formats.plan import read_plan
 from gtoc11.model.mission import Mission
 from gtoc11.model.plan import Transfer, flybys
+from gtoc11.model.settings import PricedSettings
 from gtoc11.run import rounds
+from gtoc11.run.resources import workers_for
 from gtoc11.stages import finishing, refine, scheduling
+from gtoc11.stages.atlas import chart_atlas
+from gtoc11.stages.fleet_search import FleetSearch, run_beams
+from gtoc11.stages.screening import Screen
+from gtoc11.stages.task import Task
+from gtoc11.stages.workers import Workers
 from scipy.optimize import linprog
 
 WINNERS = 8443.63
@@ -163,3 +171,21 @@ def test_a_problem_without_a_solution_ends_with_its_cause(method, size, problem,
     with pytest.raises(gtoc11.NoSolutionError, match=cause):
         gtoc11.solve(tmp_path, gtoc11.Catalogue.synthetic(size), method=method, effort="quick", config=config)
     assert not (tmp_path / "solution.txt").exists()
+
+
+def test_a_beam_does_not_depend_on_the_threads_or_on_the_beams_beside_it(belt):
+    mission, random = (
+        Mission(gtoc11.Problem(ships=1, stations=2, end="2129-01-01"), belt),
+        np.random.default_rng(0),
+    )
+    ring = gtoc11.Ring(1.1)
+    atlas = chart_atlas(mission, ring, Screen().best(mission, ring, 300), (1, 4), Workers(), Task())
+    state = FleetSearch(mission, atlas, PricedSettings(), Workers()).start(random)
+    tolls = list(random.random((3, len(atlas.ids)), np.float32))
+
+    def first_beam(threads, count):
+        with workers_for(threads, None):
+            terms = state.schedule, state.kg_per_km_s, (0, 8), 1500
+            return run_beams(mission, atlas, *terms, tolls[:count], _core.Watch())[0].tolist()
+
+    assert first_beam(1, 1) == first_beam(3, 3) != []

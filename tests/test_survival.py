@@ -57,6 +57,29 @@ def test_ctrl_c_and_kills_lose_nothing_on_any_number_of_threads(
     assert not list(folder.rglob("*.partial"))
 
 
+STUCK = """
+import ctypes, os, signal, sys, threading
+from gtoc11 import cli
+
+def stuck(**_):
+    # Like HiGHS, a deadlocked mutex lets other threads run and never returns to Python's handlers.
+    libc, mutex = ctypes.CDLL(None), ctypes.create_string_buffer(256)
+    libc.pthread_mutex_init(mutex, None)
+    libc.pthread_mutex_lock(mutex)
+    threading.Timer(0.2, os.kill, [os.getpid(), signal.SIGINT]).start()
+    libc.pthread_mutex_lock(mutex)
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+cli.app = stuck
+cli.main()
+"""
+
+
+def test_ctrl_c_ends_a_command_that_is_inside_foreign_code():
+    done = subprocess.run([sys.executable, "-c", STUCK], capture_output=True, text=True, timeout=300)
+    assert (done.returncode, done.stderr.strip()) == (130, "Interrupted.")
+
+
 def test_a_full_disk_and_until_lose_nothing(priced_run, belt, small_config, tmp_path, monkeypatch):
     def solve(**options):
         return gtoc11.solve(tmp_path, belt, effort="quick", config=small_config, **options)

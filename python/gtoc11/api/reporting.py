@@ -2,15 +2,15 @@
 
 import os
 from pathlib import Path
-from typing import Any, Literal
+from typing import Literal
 
 from gtoc11.api.catalogue import CatalogueChoice, choose_catalogue
 from gtoc11.api.solutions import open_plan
 from gtoc11.errors import InputError
-from gtoc11.formats.files import PathLike, fault, refuse_to_replace, write_atomically
+from gtoc11.formats.files import PathLike, refuse_to_replace, write_atomically
 from gtoc11.formats.settings import Config, read_settings
 from gtoc11.formats.solution import read_solution
-from gtoc11.formats.versioned import read_versioned
+from gtoc11.formats.summary import read_summary
 from gtoc11.model.mission import Mission
 from gtoc11.model.verdict import Verdict
 from gtoc11.report.animation import render_animation
@@ -20,15 +20,6 @@ from gtoc11.report.scene import Scene
 from gtoc11.report.tables import render_flybys, render_transfers
 from gtoc11.run import folder
 from gtoc11.stages.check import check
-
-
-def _summary(path: Path) -> dict[str, Any] | None:
-    if not path.exists():
-        return None
-    summary = read_versioned(path, folder.SUMMARY_KIND, folder.VERSION)
-    if missing := {"method", "effort", "seed", "seconds", "steps"} - summary.keys():
-        raise fault(path, None, f"has no '{min(missing)}'; the run's own command writes it again")
-    return summary
 
 
 def write_report(
@@ -53,13 +44,9 @@ def write_report(
     if animation and animation.suffix.lower() != ".gif":
         raise InputError(f"{animation}: the animation is a GIF, so its name must end in .gif")
     verdict = check(file, mission)
-    scene = Scene.of(
-        file,
-        mission,
-        verdict,
-        os.fspath(source),
-        _summary(solution.with_name(folder.SUMMARY)) if of_run else None,
-    )
+    summary = solution.with_name(folder.SUMMARY)
+    shown = read_summary(summary) if of_run and summary.exists() else None
+    scene = Scene.of(file, mission, verdict, os.fspath(source), shown)
 
     # Another file in a run's folder must not replace the run's own report.
     stranger = not of_run and solution.with_name(folder.MANIFEST).exists()

@@ -13,8 +13,8 @@ from gtoc11.errors import InputError
 from gtoc11.formats.files import PathLike, write_atomically
 from gtoc11.formats.plan import read_plan
 from gtoc11.formats.settings import Config, read_settings
+from gtoc11.formats.summary import render_summary
 from gtoc11.formats.tours import read_tours, render_tours
-from gtoc11.formats.versioned import render_versioned
 from gtoc11.model.checked import as_seconds
 from gtoc11.model.mission import Mission
 from gtoc11.model.settings import PAPER_EFFORTS, PRICED_EFFORTS, Effort, Method, PaperSettings, at_effort
@@ -151,9 +151,7 @@ def solve(
         except Paused:
             stopped_after = until
         summary = _summary(run, identity, stopped_after)
-        write_atomically(
-            {place.path / folder.SUMMARY: render_versioned(folder.SUMMARY_KIND, folder.VERSION, summary)}
-        )
+        write_atomically({place.path / folder.SUMMARY: render_summary(summary)})
         run.report(summary)
     if deadline is not None and (late := monotonic() - deadline) > 1:
         progress.say(f"The time limit was passed by {late:.0f} s, to finish a solution")

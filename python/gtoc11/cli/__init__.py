@@ -3,10 +3,12 @@
 import sys
 
 from gtoc11.cli.commands import app
+from gtoc11.cli.interrupts import end_on_ctrl_c
 from gtoc11.errors import Gtoc11Error, InputError
 
 
 def main() -> None:
+    end_on_ctrl_c()
     for stream in (sys.stdout, sys.stderr):
         # A terminal in a legacy code page has no Δ.
         getattr(stream, "reconfigure", lambda errors: None)(errors="replace")

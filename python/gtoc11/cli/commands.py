@@ -9,6 +9,8 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
+from gtoc11.cli import interrupts
+
 app = typer.Typer(
     help="Solve, verify and study GTOC11, the Dyson ring problem.",
     no_args_is_help=True,
@@ -118,7 +120,7 @@ def solve(
         )
     except KeyboardInterrupt:
         typer.echo("Interrupted. The same command goes on from the last checkpoint.", err=True)
-        raise typer.Exit(130) from None
+        raise typer.Exit(interrupts.STATUS) from None
     results.show_run(result)
 
 

@@ -6,6 +6,7 @@ import gzip
 import io
 import lzma
 import os
+import struct
 import zipfile
 import zlib
 from collections.abc import Iterator, Mapping
@@ -65,8 +66,14 @@ def read_bytes(path: PathLike, limit: int) -> tuple[bytes, bool]:
                     raise too_large
                 content.write(chunk)
             return content.getvalue(), packed
+    except InputError:
+        raise
+    # The archive readers report a damaged header with whatever its parsing raised.
     except (
         EOFError,
+        ValueError,
+        OverflowError,
+        struct.error,
         lzma.LZMAError,
         zlib.error,
         zipfile.BadZipFile,

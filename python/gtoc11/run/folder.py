@@ -16,7 +16,6 @@ from gtoc11.formats.versioned import NewerFormatError, read_versioned, render_ve
 VERSION = 1
 OWN_FILES = ("run.json", "solution.txt", "plan.json", "tours.csv", "summary.json", "report.html")
 MANIFEST, SOLUTION, PLAN, TOURS, SUMMARY, REPORT = OWN_FILES
-SUMMARY_KIND = "gtoc11 summary"
 _RUN, _CHECKPOINT, _LOCK = "gtoc11 run", "gtoc11 checkpoint", ".lock"
 
 

@@ -35,8 +35,8 @@ const NEAR_MISS: f64 = 0.6;
 /// grow as the square of their number.
 const NEAR_MISSES_AMONG: usize = 1200;
 /// Routes are reported to this many of the best nodes: for each unit of width, and at least.
-const ENDS_A_WIDTH: usize = 30;
-const MIN_ENDS: usize = 12_000;
+const ENDS_A_WIDTH: usize = 60;
+const MIN_ENDS: usize = 24_000;
 /// Nodes are extended this many at a time, so that the work stays in cache at any width.
 const BLOCK: usize = 512;
 

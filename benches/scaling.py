@@ -97,6 +97,7 @@ def main() -> None:
 
     compare("a shard of the atlas, on one thread and two", on_threads(1, shard), on_threads(2, shard))
     compare("a round, on one thread and two", on_threads(1, usual), on_threads(2, usual), turns=12)
+    _core.set_threads(1)
     compare(f"a round, at widths {WIDTHS}", wide, usual, turns=2, repeats=6)
     beam(1)
     compare(f"one beam, at widths {WIDTHS}", *(partial(beam, width) for width in WIDTHS), repeats=10)

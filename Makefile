@@ -4,6 +4,8 @@ VENV ?= .venv
 OUT ?= run
 BIN := $(abspath $(VENV))/bin
 IN_VENV := VIRTUAL_ENV="$(abspath $(VENV))" PATH="$(BIN):$$PATH"
+# The install compiles no bytecode, so each module must be able to store its own when it is first used.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: run test test-python test-rust test-install lint build bench
 
@@ -11,14 +13,14 @@ run: build
 	"$(BIN)/python" -m gtoc11 solve --effort quick --out "$(OUT)" $(ARGS)
 
 # Side by side, since each leaves a core idle for part of its time.
-test: build
-	$(MAKE) -j2 -o build test-python test-rust lint
+test:
+	$(MAKE) -j2 test-rust test-python lint
 
 test-python: build
 	"$(BIN)/python" -m pytest -n 2 --dist loadfile
 
 test-rust:
-	cargo test --locked
+	MAKEFLAGS= cargo test --locked
 
 test-install: build
 	$(IN_VENV) bash tests/install.sh

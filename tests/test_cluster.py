@@ -87,7 +87,7 @@ def test_a_cluster_gives_the_local_solution_though_a_worker_is_killed(
 
 
 def test_ring_radii_and_ga_populations_are_spread(
-    cluster, paper_run, small_solve, small_config, cli, tmp_path
+    cluster, paper_run, small_solve, small_config, cli, tmp_path, monkeypatch
 ):
     address, client, _ = cluster
     cli(*small_solve, tmp_path / "run", "--method", "paper", "--scheduler", address)
@@ -98,7 +98,9 @@ def test_ring_radii_and_ga_populations_are_spread(
         sum(executed(client).values()),
         ["tune", "--config", small_config, "--population", 4, "--generations", 2],
     )
-    assert cli(*tune, "--scheduler", address).stdout == cli(*tune).stdout
+    spread = cli(*tune, "--scheduler", address).stdout
+    monkeypatch.setenv("GTOC11_CACHE", str(tmp_path / "cold"))
+    assert spread == cli(*tune).stdout
     assert sum(executed(client).values()) > before > 0
 
 

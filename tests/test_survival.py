@@ -13,6 +13,11 @@ import filelock
 import gtoc11
 import pytest
 from gtoc11.formats import files
+from gtoc11.model.mission import Mission
+from gtoc11.model.settings import PaperSettings
+from gtoc11.stages import tune
+from gtoc11.stages.task import Task
+from gtoc11.stages.workers import Workers
 
 
 def interrupt(command, folder, sign, how):
@@ -99,6 +104,31 @@ def test_a_full_disk_and_until_lose_nothing(priced_run, belt, small_config, tmp_
     }
     solve()
     assert same_result(tmp_path, priced_run)
+
+
+def test_tune_goes_on_from_its_last_generation(belt, tmp_path, monkeypatch):
+    def tuned(cache, ships=1, interrupted_after=None):
+        """The result, how many generations were computed, and the warnings."""
+        task, computed = Task(), []
+
+        class Counting(Workers):
+            def spread(self, *work):
+                if len(computed) == interrupted_after:
+                    raise KeyboardInterrupt
+                computed.append(work)
+                return super().spread(*work)
+
+        monkeypatch.setenv("GTOC11_CACHE", str(tmp_path / cache))
+        mission = Mission(gtoc11.Problem(ships=ships, end="2128-01-01"), belt)
+        return tune.tune(mission, PaperSettings(), 4, 3, 0, Counting(), task), len(computed), task.warnings
+
+    (tmp_path / "a file").touch()
+    unbroken, generations, (warning,) = tuned("a file")
+    assert (unbroken[1] > 0, generations, "not cached" in warning) == (True, 3, True)
+    with pytest.raises(KeyboardInterrupt):
+        tuned("cache", interrupted_after=2)
+    assert tuned("cache") == (unbroken, 1, [])
+    assert tuned("cache", ships=2)[1] == 3
 
 
 @pytest.fixture

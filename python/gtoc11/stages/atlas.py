@@ -1,20 +1,19 @@
 """The atlas of exact transfers to one ring, and its cache."""
 
-import hashlib
-import json
 import math
 from collections.abc import Sequence
 from dataclasses import astuple, dataclass, replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gtoc11 import _core
-from gtoc11.errors import InputError
-from gtoc11.formats import atlas as atlas_file
+from gtoc11.formats.cache import ATLAS_SHARDS
 from gtoc11.model.checked import Floats, Integers
 from gtoc11.model.mission import Mission
 from gtoc11.model.ring import Ring
+from gtoc11.stages.caching import remembered
 from gtoc11.stages.task import Task
 from gtoc11.stages.workers import Workers
 
@@ -88,30 +87,14 @@ def chart_atlas(
     cached: bool = True,
 ) -> Atlas:
     """The atlas of the asteroids `ids`, which rise. `size` is the number of levels and of points."""
-    shards = []
+    # Of the rules, only the thrust shapes a transfer.
+    thrust, (levels, points), shards = mission.problem.thrust_m_s2, size, []
+    facts = [mission.catalogue.checksum, thrust, astuple(ring)[:3], LEVELS_DEG[levels], points]
     for first in range(0, len(ids), _SHARD):
         shard = ids[first : first + _SHARD].tolist()
-        # Of the rules, only the thrust shapes a transfer. Fused and plain arithmetic round differently.
-        facts = [
-            mission.catalogue.checksum,
-            mission.problem.thrust_m_s2,
-            astuple(ring)[:3],
-            LEVELS_DEG[size[0]],
-            size[1],
-            shard,
-            _core.instruction_set() == "scalar",
-        ]
-        key = hashlib.sha256(json.dumps(facts).encode()).hexdigest()
-        charts = atlas_file.load(key, (len(shard), *size, 8)) if cached else None
-        if charts is None:
-            charts = np.array(workers.spread(_chart, (mission, ring, size), shard, task.watch))
-            if cached:
-                try:
-                    atlas_file.store(key, charts)
-                except InputError as error:
-                    task.warnings.append(f"The atlas is not cached: {error}")
-                    cached = False
-        else:
-            task.watch.advance(len(shard))
-        shards.append(charts)
+        chart = partial(workers.spread, _chart, (mission, ring, size), shard, task.watch)
+        shape = len(shard), levels, points, 8
+        shards.append(
+            remembered(ATLAS_SHARDS, [*facts, shard], shape, chart, task) if cached else np.array(chart())
+        )
     return Atlas(ring, ids, np.concatenate(shards))

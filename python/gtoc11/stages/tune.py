@@ -1,13 +1,17 @@
 """The paper's outer loop (section 2.2): a GA over the leg times and the ring's radius."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
 from gtoc11._core import Watch
+from gtoc11.formats.cache import TUNE_GENERATIONS
+from gtoc11.model.checked import Floats
 from gtoc11.model.mission import Mission
 from gtoc11.model.ring import Ring
 from gtoc11.model.settings import PaperSettings
+from gtoc11.stages.caching import remembered
 from gtoc11.stages.chains import search_chains, simplified_delta_v, total_merit
 from gtoc11.stages.optimisers import Landscape, genetic
 from gtoc11.stages.task import Task
@@ -44,15 +48,19 @@ def tune(
     workers: Workers,
     task: Task,
 ) -> tuple[dict[str, float], float]:
-    """The best settings found, and their estimate of J."""
+    """The best settings found, and their estimate of J.
+
+    Each generation's merits are cached. The seed fixes the GA, so a second call retraces the first at once.
+    """
+    facts = [mission.catalogue.checksum, mission.problem.model_dump(), settings.model_dump()]
+
+    def objective(population: Floats) -> Floats:
+        genes = population.tolist()
+        evaluate = partial(workers.spread, merits, (mission, settings), genes, task.watch)
+        return remembered(TUNE_GENERATIONS, [*facts, genes], (len(genes),), evaluate, task)
+
     shift = np.array([0, 0, max(0.0, mission.problem.min_ring_au - _LOWER[2])])
-    landscape = Landscape(
-        lambda population: np.array(
-            workers.spread(merits, (mission, settings), population.tolist(), task.watch)
-        ),
-        np.array(_LOWER) + shift,
-        np.array(_UPPER) + shift,
-    )
+    landscape = Landscape(objective, np.array(_LOWER) + shift, np.array(_UPPER) + shift)
     random, task.total = np.random.default_rng(seed), size * generations
     best = genetic(
         landscape,

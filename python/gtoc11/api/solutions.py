@@ -1,5 +1,6 @@
 """Verifying a solution file, and rebuilding one from a plan."""
 
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from gtoc11 import _core
@@ -19,8 +20,11 @@ from gtoc11.stages.refine import lawful_arrivals
 
 def verify(solution: PathLike, catalogue: CatalogueChoice = None, config: Config = None) -> Verdict:
     """Checks a solution file against every rule. A broken rule is in the verdict, and raises nothing."""
-    problem, file = read_settings(config).problem, read_solution(solution)
-    return check(file, Mission(problem, choose_catalogue(catalogue)))
+    problem, reader = read_settings(config).problem, ThreadPoolExecutor(1)
+    # Reading the two files takes longer than checking does, so they are read side by side.
+    asteroids = reader.submit(choose_catalogue, catalogue)
+    reader.shutdown(wait=False)
+    return check(read_solution(solution), Mission(problem, asteroids.result()))
 
 
 def open_plan(path: Path, catalogue: CatalogueChoice) -> tuple[Plan, Mission]:

@@ -10,14 +10,21 @@ from gtoc11.formats.files import PathLike, fault
 
 #: A spreadsheet's errors, such as #N/A and #VALUE!, are bad cells and not comments.
 COMMENT = re.compile(r'(?:#(?!N/A|[A-Z/0]+[!?]|#{3,}[\t,;])|//|^\s*"?[%!]).*')
-#: A table for `str.translate` that leaves only what the official files never hold.
-OFFICIAL_CHARACTERS = str.maketrans("", "", "0123456789+-.eE \t\n")
+_OFFICIAL_CHARACTERS = b"0123456789+-.eE \t\n"
+_PIECE = 1 << 16
 _NUMBER = re.compile(
     r"[+-]?(?:\d+(?:\.\d*|,\d+)?|[.,]\d+)(?:[de][+-]?\d+)?|[+-]?(?:nan|inf|infinity)", re.I | re.A
 )
 _DATE = re.compile(r"\d{4}-\d\d-\d\d(?:[T ].*)?")
 _TO_PYTHON = str.maketrans(",dD", ".ee")
 _SAMPLE_LINES = 200
+
+
+def has_only_numbers(content: str) -> bool:
+    """Whether it holds no character that the official files never hold."""
+    # Bytes are translated several times as fast as a string is, and small pieces stay in cache.
+    pieces = (content[start : start + _PIECE].encode() for start in range(0, len(content), _PIECE))
+    return content.isascii() and not any(piece.translate(None, _OFFICIAL_CHARACTERS) for piece in pieces)
 
 
 def is_value(field: str) -> bool:

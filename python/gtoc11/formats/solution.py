@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from gtoc11 import _core
 from gtoc11.formats.fields import (
     COMMENT,
-    OFFICIAL_CHARACTERS,
     Numbers,
     find_separator,
+    has_only_numbers,
     is_value,
     numbered_lines,
     split,
@@ -75,7 +75,7 @@ def read_solution(path: PathLike) -> SolutionFile:
         notes["an empty line"] = content.count("\n", 0, empty.start()) + 1
     elif empty := _EMPTY_LINE.search(content):
         notes["an empty line"] = content.count("\n", 0, empty.start()) + 2
-    if content.translate(OFFICIAL_CHARACTERS):
+    if not has_only_numbers(content):
         content = _in_official_spelling(path, content, notes)
     found = (
         Finding(line, "official format", f"{what}: the official format does not allow it")

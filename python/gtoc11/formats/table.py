@@ -11,9 +11,9 @@ import numpy as np
 
 from gtoc11.formats.fields import (
     COMMENT,
-    OFFICIAL_CHARACTERS,
     Numbers,
     find_separator,
+    has_only_numbers,
     is_value,
     numbered_lines,
     split,
@@ -136,7 +136,7 @@ def _value(path: PathLike, line: int, field: str, column: Column, numbers: Numbe
 def _read_plain(content: str, width: int) -> Table | None:
     """A file of nothing but full rows, by numpy's reader, which is ten times as fast."""
     content = content.rstrip()
-    if not content or content.translate(OFFICIAL_CHARACTERS):
+    if not content or not has_only_numbers(content):
         return None
     try:
         values = np.loadtxt(io.BytesIO(content.encode()), ndmin=2)

@@ -4,9 +4,9 @@ use std::hint::black_box;
 use std::time::Duration;
 
 use criterion::{Criterion, Throughput, criterion_group, criterion_main};
+use gtoc11_core::constants::{DAY, MU_SUN};
 use gtoc11_core::math::{Vec3, Vector, lanes};
 use gtoc11_core::orbit::{batch, ephemeris::Body, lambert::Way};
-use gtoc11_core::rules::{DAY, MU_SUN};
 use gtoc11_core::thrust::dynamics::{COSTATES, Dynamics, Law, SIZE};
 use gtoc11_core::thrust::flow::{self, Arc, Stepping};
 use gtoc11_core::thrust::guess::energy_optimal;
@@ -94,7 +94,7 @@ fn thrust(criterion: &mut Criterion) {
     let accuracy = Accuracy { tolerance: 1e-10, max_steps: 1000 };
     let arc = |body: &Body| {
         let mut state = [0.0; SIZE];
-        state[..5].copy_from_slice(&body.shape);
+        state[..5].copy_from_slice(&body.elements);
         state[COSTATES] = 1.0;
         Arc { longitudes: [0.0, 8.5], state, slopes: peer_dual::costate_seeds(), arrived: false }
     };
@@ -105,7 +105,7 @@ fn thrust(criterion: &mut Criterion) {
     measure(criterion, "sketched arc with Jacobian", arcs.len(), || {
         flow::fly(dynamics, Precision::SKETCH.stepping, &mut arcs.clone())
     });
-    let starts: Vec<_> = belt()[..64].iter().map(|body| (body.shape, 0.0)).collect();
+    let starts: Vec<_> = belt()[..64].iter().map(|body| (body.elements, 0.0)).collect();
     measure(criterion, "minimum-time transfer from no guess", starts.len(), || {
         let guesses = energy_optimal(dynamics.acceleration, &[1.1, 0.0, 0.0, 0.0, 0.0], &starts, 1.0);
         let aimed = guesses.iter().map(|guess| guess.map(|guess| Shot { goal: Goal::FreePhase, ..guess }));

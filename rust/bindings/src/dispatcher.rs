@@ -9,6 +9,14 @@ use crate::kernels::Input;
 use crate::runtime::{require, run};
 use crate::world::World;
 
+#[derive(FromPyObject)]
+pub struct Offers {
+    flybys: Vec<u32>,
+    stations: Vec<u32>,
+    arrivals: Vec<f64>,
+    masses_kg: Vec<f64>,
+}
+
 #[pyclass(frozen, module = "gtoc11._core")]
 pub struct Dispatcher {
     core: dispatcher::Dispatcher,
@@ -17,25 +25,26 @@ pub struct Dispatcher {
 
 #[pymethods]
 impl Dispatcher {
-    /// An offer is a flyby's number, a station (from 1), an arrival epoch and a mass.
     #[new]
-    fn new(
-        world: &World,
-        ring_au: f64,
-        offers: Vec<(u32, u32, f64, f64)>,
-        trimmed_delta_v: Vec<Vec<f64>>,
-    ) -> PyResult<Self> {
+    fn new(world: &World, ring_au: f64, offers: Offers, trimmed_delta_v: Vec<Vec<f64>>) -> PyResult<Self> {
         require(trimmed_delta_v.iter().all(|costs| !costs.is_empty()), || {
             "each ship needs its Δv without flybys".into()
         })?;
         let flybys: usize = trimmed_delta_v.iter().map(|costs| costs.len() - 1).sum();
-        let offer = |&(flyby, station, arrival, mass): &(u32, u32, f64, f64)| {
+        let Offers { flybys: numbers, stations, arrivals, masses_kg } = offers;
+        let offer = |(((flyby, station), arrival), mass): (((u32, u32), f64), f64)| {
             require((flyby as usize) < flybys && mass > 0.0, || {
                 format!("the offer for flyby {flyby} is not usable")
             })?;
             Ok(Offer { flyby, station: world.station(station)?, arrival, mass })
         };
-        let offers = offers.iter().map(offer).collect::<PyResult<_>>()?;
+        let offers = numbers
+            .into_iter()
+            .zip(stations)
+            .zip(arrivals)
+            .zip(masses_kg)
+            .map(offer)
+            .collect::<PyResult<_>>()?;
         let core = dispatcher::Dispatcher::new(world.rules.clone(), ring_au, offers, trimmed_delta_v);
         Ok(Self { core, genes: 2 * world.rules.stations + 1 })
     }

@@ -6,12 +6,12 @@
 use gtoc11_core::math::Vector;
 use gtoc11_core::orbit::batch::{self, Row};
 use gtoc11_core::orbit::lambert::{Way, explain};
-use gtoc11_core::orbit::{State, elements};
+use gtoc11_core::orbit::{State, elements, kepler};
 use gtoc11_core::thrust::dynamics::{COSTATES, Dynamics, Law, SIZE, SPENT};
 use gtoc11_core::thrust::flow::{self, DIRECTIONS};
 use gtoc11_core::thrust::integrator::Accuracy;
 use gtoc11_core::tour::flyby;
-use gtoc11_core::{Error, Result};
+use gtoc11_core::{Context, Error, Result};
 use numpy::{PyReadonlyArrayDyn, PyReadwriteArray1, PyReadwriteArrayDyn};
 use pyo3::prelude::*;
 use rayon::prelude::*;
@@ -63,7 +63,7 @@ pub fn in_chunks<A: Send, B: Send>(
 }
 
 /// Deals with the rows that a kernel marked with NaN.
-fn settle<const A: usize, const B: usize>(
+fn report_failures<const A: usize, const B: usize>(
     first: &mut [[f64; A]],
     second: &mut [[f64; B]],
     mut good: Good,
@@ -74,7 +74,7 @@ fn settle<const A: usize, const B: usize>(
         match good.as_mut().and_then(|good| good.get_mut(row)) {
             Some(flag) => (*flag, *a, *b) = (false, [0.0; A], [0.0; B]),
             None if count == 1 => return Err(raise(why(row))),
-            None => return Err(raise(why(row).within(format_args!("row {row}")))),
+            None => return Err(raise(why(row).within(Context::Row(row)))),
         }
     }
     Ok(())
@@ -93,9 +93,16 @@ fn row_by_row<const A: usize, const B: usize>(
         }
         true
     })?;
-    settle(first, second, good, |row| {
-        kernel(row).err().unwrap_or(Error::Input("the numbers are too large".into()))
+    report_failures(first, second, good, |row| {
+        kernel(row).err().unwrap_or(Error::OutOfRange { quantities: "the numbers" })
     })
+}
+
+#[derive(FromPyObject)]
+pub struct PyWay {
+    revolutions: u32,
+    prograde: bool,
+    right_branch: bool,
 }
 
 #[pyfunction]
@@ -103,21 +110,21 @@ pub fn lambert(
     py: Python<'_>,
     inputs: [Input; 3],
     mu: f64,
-    way: (u32, bool, bool),
+    way: PyWay,
     mut outputs: (Output, Output),
     good: Good,
 ) -> PyResult<()> {
     let (departure, arrival) = (rows_mut::<3>(&mut outputs.0)?, rows_mut::<3>(&mut outputs.1)?);
     let (from, to) = (rows::<3>(&inputs[0], departure.len())?, rows::<3>(&inputs[1], departure.len())?);
     let seconds = rows::<1>(&inputs[2], departure.len())?.as_flattened();
-    let way = Way { revolutions: way.0, prograde: way.1, right_branch: way.2 };
+    let way = Way { revolutions: way.revolutions, prograde: way.prograde, right_branch: way.right_branch };
     let kernel = |row, a: &mut [Row], b: &mut [Row]| {
         batch::lambert(tail(from, row), tail(to, row), tail(seconds, row), mu, way, [a, b])
     };
     if in_chunks(py, departure, arrival, kernel)? {
         return Ok(());
     }
-    settle(departure, arrival, good, |row| {
+    report_failures(departure, arrival, good, |row| {
         explain(Vector(tail(from, row)[0]), Vector(tail(to, row)[0]), tail(seconds, row)[0], mu, way)
     })
 }
@@ -139,18 +146,9 @@ pub fn propagate(
     if in_chunks(py, positions, velocities, kernel)? {
         return Ok(());
     }
-    settle(positions, velocities, good, |row| {
-        let (radius, speed, seconds) =
-            (Vector(tail(r, row)[0]).norm(), Vector(tail(v, row)[0]).norm(), tail(seconds, row)[0]);
-        if !(radius + speed + seconds).is_finite() {
-            Error::Input("position, velocity and time must be finite".into())
-        } else if radius == 0.0 {
-            Error::Input("the position is at the centre of attraction".into())
-        } else {
-            Error::NotConverged(format!(
-                "Kepler's equation cannot be solved in double precision for {seconds} s"
-            ))
-        }
+    report_failures(positions, velocities, good, |row| {
+        let start = State { position: Vector(tail(r, row)[0]), velocity: Vector(tail(v, row)[0]) };
+        kepler::explain(start, tail(seconds, row)[0])
     })
 }
 
@@ -199,12 +197,7 @@ pub fn flyby_impulses(
     let given = [rows::<3>(&inputs[0], count)?, rows::<3>(&inputs[1], count)?, rows::<3>(&inputs[2], count)?];
     row_by_row(py, outputs, good, |row| {
         let [arriving, leaving, body] = given.map(|rows| Vector(tail(rows, row)[0]));
-        let (arriving, leaving) = (arriving - body, leaving - body);
-        if !(arriving.norm() + leaving.norm() < 1e30) {
-            return Err(Error::Input("the velocities must be finite".into()));
-        }
-        let between = flyby::velocity(arriving, leaving, limit);
-        Ok(((between - arriving).0, (leaving - between).0))
+        flyby::impulses(arriving, leaving, body, limit).map(|[before, after]| (before.0, after.0))
     })
 }
 
@@ -233,7 +226,7 @@ pub fn thrust_arcs(
         (0..DIRECTIONS).for_each(|i| arc.slopes[COSTATES + i][i] = 1.0);
         arc
     };
-    let arrived = in_chunks(py, states, jacobians, |first, states, jacobians| {
+    in_chunks(py, states, jacobians, |first, states, jacobians| {
         let mut arcs: Vec<_> = (first..first + states.len()).map(|row| arc(&tail(starts, row)[0])).collect();
         flow::fly(
             Dynamics { acceleration, law: Law::MinimumTime },
@@ -241,14 +234,10 @@ pub fn thrust_arcs(
             &mut arcs,
         );
         for ((arc, state), jacobian) in arcs.iter().zip(states).zip(jacobians) {
-            state.copy_from_slice(&arc.state[..SPENT]);
+            state.copy_from_slice(if arc.arrived { &arc.state[..SPENT] } else { &[f64::NAN; SPENT] });
             jacobian.copy_from_slice(arc.slopes[..SPENT].as_flattened());
         }
-        arcs.iter().all(|arc| arc.arrived)
+        true
     })?;
-    if arrived {
-        Ok(())
-    } else {
-        Err(raise(Error::NotConverged("an arc could not be integrated to its end".into())))
-    }
+    report_failures(states, jacobians, None, |row| Error::ArcStopped { longitude: tail(starts, row)[0][12] })
 }

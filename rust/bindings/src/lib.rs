@@ -1,9 +1,10 @@
 //! The extension module `gtoc11._core`: arrays in and out, the GIL released, Ctrl-C honoured.
 
-mod belt;
+mod catalogue;
 mod dispatcher;
 mod kernels;
-mod market;
+mod opportunities;
+mod records;
 mod runtime;
 mod search;
 mod solution;
@@ -16,19 +17,19 @@ use pyo3::prelude::*;
 #[pymodule]
 mod _core {
     #[pymodule_export]
-    use crate::belt::Belt;
+    use crate::catalogue::Catalogue;
     #[pymodule_export]
     use crate::dispatcher::Dispatcher;
     #[pymodule_export]
     use crate::kernels::{flyby_impulses, from_equinoctial, lambert, propagate, thrust_arcs, to_equinoctial};
     #[pymodule_export]
-    use crate::market::{Market, Worth};
+    use crate::opportunities::{Opportunities, Worth};
     #[pymodule_export]
     use crate::runtime::{
         Watch, instruction_set, instruction_sets, set_threads, threads, use_instruction_set,
     };
     #[pymodule_export]
-    use crate::search::{Grid, Network, Sky};
+    use crate::search::{Grid, Pool, PositionCache};
     #[pymodule_export]
     use crate::solution::Solution;
     #[pymodule_export]
@@ -39,9 +40,9 @@ mod _core {
     use crate::world::World;
 
     #[pymodule_export]
-    const MU_SUN: f64 = gtoc11_core::rules::MU_SUN;
+    const MU_SUN: f64 = gtoc11_core::constants::MU_SUN;
     #[pymodule_export]
-    const AU: f64 = gtoc11_core::rules::AU;
+    const AU: f64 = gtoc11_core::constants::AU;
     #[pymodule_export]
-    const DAY: f64 = gtoc11_core::rules::DAY;
+    const DAY: f64 = gtoc11_core::constants::DAY;
 }

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
 use gtoc11_core::math::lanes;
-use gtoc11_core::{Error, Result};
+use gtoc11_core::{Error, Kind, Result};
 use pyo3::exceptions::{PyKeyboardInterrupt, PyOSError};
 use pyo3::import_exception;
 use pyo3::prelude::*;
@@ -22,12 +22,12 @@ const SIGNAL_POLL: Duration = Duration::from_millis(50);
 static POOL: Mutex<Option<(u32, Arc<ThreadPool>)>> = Mutex::new(None);
 
 pub fn raise(error: Error) -> PyErr {
-    match error {
-        Error::Input(why) => InputError::new_err(why),
-        Error::Singular(why) => SingularError::new_err(why),
-        Error::NoSolution(why) => NoSolutionError::new_err(why),
-        Error::NotConverged(why) => ConvergenceError::new_err(why),
-        Error::Cancelled => PyKeyboardInterrupt::new_err(()),
+    match error.kind() {
+        Kind::Input => InputError::new_err(error.to_string()),
+        Kind::Singular => SingularError::new_err(error.to_string()),
+        Kind::NoSolution => NoSolutionError::new_err(error.to_string()),
+        Kind::NotConverged => ConvergenceError::new_err(error.to_string()),
+        Kind::Cancelled => PyKeyboardInterrupt::new_err(()),
     }
 }
 

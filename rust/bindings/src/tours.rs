@@ -3,20 +3,25 @@
 use std::collections::HashMap;
 
 use gtoc11_core::Result;
-use gtoc11_core::tour::route::{self, Passage};
+use gtoc11_core::tour::route::{self, Passage, each_tour};
 use gtoc11_core::tour::{Waypoint, depth_beam};
 use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
-use rayon::prelude::*;
 
 use crate::kernels::Input;
+use crate::records;
 use crate::runtime::{Watch, require, run};
-use crate::world::{PyWaypoint, World};
-
-pub type PyTours = Vec<Vec<PyWaypoint>>;
+use crate::world::World;
 
 #[pyclass(frozen, module = "gtoc11._core")]
 pub struct Tours(Py<World>);
+
+#[derive(FromPyObject)]
+pub struct Candidates {
+    asteroids: Vec<i64>,
+    masses_kg: Vec<f64>,
+    deadlines: Vec<f64>,
+}
 
 #[derive(FromPyObject)]
 pub struct BeamSettings {
@@ -29,22 +34,16 @@ pub struct BeamSettings {
     filtered: bool,
 }
 
-/// Applies `work` to each tour in parallel.
-pub fn each_tour<T: Send>(
-    py: Python<'_>,
-    world: &World,
-    tours: &PyTours,
-    work: impl Fn(route::World, &[Waypoint]) -> Result<T> + Sync,
-) -> PyResult<Vec<T>> {
-    let tours = world.tours(tours)?;
-    run(py, None, |watch| {
-        let one = |(ship, tour): (usize, &Vec<Waypoint>)| {
-            watch.check()?;
-            work(world.core(), tour).map_err(|error| error.within(format_args!("ship {}", ship + 1)))
-        };
-        // Collected in two steps, so that the first ship's error is the one reported.
-        tours.par_iter().enumerate().map(one).collect::<Vec<_>>().into_iter().collect()
-    })
+impl Tours {
+    fn each<T: Send>(
+        &self,
+        py: Python<'_>,
+        tours: &records::Tours,
+        work: impl Fn(route::World, &[Waypoint]) -> Result<T> + Sync,
+    ) -> PyResult<Vec<T>> {
+        let (world, tours) = (self.0.get().core(), self.0.get().tours(tours)?);
+        run(py, None, |watch| each_tour(&tours, watch, |tour| work(world, tour)))
+    }
 }
 
 #[pymethods]
@@ -54,16 +53,17 @@ impl Tours {
         Self(world)
     }
 
-    fn delta_v(&self, py: Python<'_>, tours: PyTours) -> PyResult<Vec<f64>> {
-        each_tour(py, self.0.get(), &tours, |world, tour| Ok(route::delta_v(&world.fly(tour)?)))
+    fn delta_v(&self, py: Python<'_>, tours: records::Tours) -> PyResult<Vec<f64>> {
+        self.each(py, &tours, |world, tour| Ok(route::delta_v(&world.fly(tour)?)))
     }
 
-    /// For each waypoint, the impulses before and after it; at a launch, the first is the excess velocity.
-    fn impulses(&self, py: Python<'_>, tours: PyTours) -> PyResult<Vec<Vec<[[f64; 3]; 2]>>> {
-        let pair = |passage: &Passage| {
-            [(passage.between - passage.arriving).0, (passage.leaving - passage.between).0]
+    fn passages(&self, py: Python<'_>, tours: records::Tours) -> PyResult<Vec<Vec<records::Passage>>> {
+        let record = |&Passage { target, arriving, between, leaving, .. }: &Passage| records::Passage {
+            position_km: target.position.0.into(),
+            leaving_km_s: leaving.0.into(),
+            impulses_km_s: ((between - arriving).0.into(), (leaving - between).0.into()),
         };
-        each_tour(py, self.0.get(), &tours, |world, tour| Ok(world.fly(tour)?.iter().map(pair).collect()))
+        self.each(py, &tours, |world, tour| Ok(world.fly(tour)?.iter().map(record).collect()))
     }
 
     fn simplified_delta_v<'py>(
@@ -73,24 +73,24 @@ impl Tours {
         epochs: Input,
     ) -> PyResult<Bound<'py, PyArray1<f64>>> {
         let (world, epochs) = (self.0.get(), epochs.as_slice()?);
-        let asteroids = world.belt().indices(&ids)?;
+        let asteroids = world.indices(&ids)?;
         Ok(run(py, None, |_| Ok(world.core().simplified_delta_v(&asteroids, epochs)))?.into_pyarray(py))
     }
 
     fn beam_search(
         &self,
         py: Python<'_>,
-        candidates: (Vec<i64>, Vec<f64>, Vec<f64>),
+        candidates: Candidates,
         settings: BeamSettings,
         watch: Option<&Watch>,
-    ) -> PyResult<PyTours> {
-        let (world, (ids, masses, deadlines)) = (self.0.get(), candidates);
-        require(masses.len() == ids.len() && deadlines.len() == ids.len(), || {
+    ) -> PyResult<records::Tours> {
+        let (world, Candidates { asteroids, masses_kg, deadlines }) = (self.0.get(), candidates);
+        require(masses_kg.len() == asteroids.len() && deadlines.len() == asteroids.len(), || {
             "the candidates' columns differ in length".into()
         })?;
-        let asteroids = world.belt().indices(&ids)?;
+        let asteroids = world.indices(&asteroids)?;
         let candidates =
-            depth_beam::Candidates { asteroids: &asteroids, masses: &masses, deadlines: &deadlines };
+            depth_beam::Candidates { asteroids: &asteroids, masses: &masses_kg, deadlines: &deadlines };
         let settings = depth_beam::Settings {
             width: settings.width,
             first_leg_days: settings.first_leg_days,
@@ -105,35 +105,26 @@ impl Tours {
         })?))
     }
 
-    /// The tours optimised, with deep-space impulses where they pay if `deep_space`. With
-    /// `deadlines` (ids and latest flybys) the epochs are free; without, they are held.
+    /// The tours optimised, with deep-space impulses where they pay. With `deadlines` (ids and
+    /// latest flybys) the epochs are free; without, they are held.
     fn optimise(
         &self,
         py: Python<'_>,
-        tours: PyTours,
+        tours: records::Tours,
         deadlines: Option<HashMap<i64, f64>>,
-        deep_space: bool,
-    ) -> PyResult<PyTours> {
-        let owner = self.0.get();
-        let limits = |waypoint: &Waypoint| match &deadlines {
-            None => [waypoint.epoch; 2],
-            Some(deadlines) => {
-                let latest = waypoint.asteroid().and_then(|index| deadlines.get(&owner.belt().id(index)));
-                [owner.rules.start, latest.copied().unwrap_or(owner.rules.end)]
-            }
-        };
-        let found = each_tour(py, owner, &tours, |world, tour| {
-            Ok(world.optimise(tour, &limits, deep_space)?.iter().map(|passage| passage.waypoint).collect())
-        })?;
-        Ok(owner.py_tours(&found))
+    ) -> PyResult<records::Tours> {
+        let by_index = |(id, mjd)| Ok((self.0.get().index(id)?, mjd));
+        let deadlines: Option<HashMap<u32, f64>> =
+            deadlines.map(|by_id| by_id.into_iter().map(by_index).collect::<PyResult<_>>()).transpose()?;
+        let found = self.each(py, &tours, |world, tour| world.optimise_until(tour, deadlines.as_ref()))?;
+        Ok(self.0.get().py_tours(&found))
     }
 
     /// The tours without the asteroids that are not `needed`, where skipping them saves Δv.
-    fn skip(&self, py: Python<'_>, tours: PyTours, needed: Vec<i64>) -> PyResult<PyTours> {
-        let needed = self.0.get().belt().indices(&needed)?;
-        let found = each_tour(py, self.0.get(), &tours, |world, tour| {
-            world.skip(tour, &|asteroid| needed.contains(&asteroid))
-        })?;
+    fn skip(&self, py: Python<'_>, tours: records::Tours, needed: Vec<i64>) -> PyResult<records::Tours> {
+        let needed = self.0.get().indices(&needed)?;
+        let found =
+            self.each(py, &tours, |world, tour| world.skip(tour, &|asteroid| needed.contains(&asteroid)))?;
         Ok(self.0.get().py_tours(&found))
     }
 }

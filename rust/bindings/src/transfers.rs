@@ -1,79 +1,103 @@
 //! Transfers of asteroids to one ring.
 
-use gtoc11_core::thrust::guess::edelbaum_delta_v;
-use gtoc11_core::thrust::refine::{Request, refine};
-use gtoc11_core::thrust::{Destination, atlas, minimum, table, time_unit};
+use gtoc11_core::thrust::guess::edelbaum_days;
+use gtoc11_core::thrust::{Destination, Ring, atlas, minimum, refine, rows, table};
 use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
 
+use crate::records::{Flyby, Matches, Quickest, Rendezvous, RingElements, Window};
 use crate::runtime::{Watch, require, run};
-use crate::world::{PyTransfer, World};
+use crate::world::World;
+
+#[derive(FromPyObject)]
+pub struct Question {
+    asteroid: i64,
+    departure: f64,
+    station: Option<u32>,
+}
+
+#[derive(FromPyObject)]
+pub struct Request {
+    guess: Rendezvous,
+    earliest_departure: f64,
+    window: Window,
+}
+
+#[derive(FromPyObject)]
+pub struct Layout {
+    points: usize,
+    levels_rad: Vec<f64>,
+}
+
+impl Layout {
+    pub fn checked(self) -> PyResult<atlas::Layout> {
+        let Self { points, levels_rad: levels } = self;
+        require(points >= 4 && levels.is_sorted() && levels.contains(&0.0), || {
+            "an atlas needs four points, and rising levels that hold zero".into()
+        })?;
+        Ok(atlas::Layout { points, levels })
+    }
+}
 
 #[pyclass(frozen, module = "gtoc11._core")]
 pub struct Transfers {
     pub world: Py<World>,
-    pub ring: [f64; 4],
     pub destination: Destination,
 }
 
 #[pymethods]
 impl Transfers {
-    /// `ring` is the radius (AU), inclination, node and phase (degrees).
     #[new]
-    fn new(world: Py<World>, ring: [f64; 4]) -> Self {
-        Self { destination: Destination::new(&world.get().rules, ring), ring, world }
+    fn new(world: Py<World>, ring: RingElements) -> Self {
+        let RingElements { radius_au, inclination_deg, raan_deg, phase_deg } = ring;
+        let ring = Ring { radius_au, inclination_deg, raan_deg, phase_deg };
+        Self { destination: Destination::new(&world.get().rules, ring), world }
     }
 
     fn edelbaum_days<'py>(&self, py: Python<'py>, ids: Vec<i64>) -> PyResult<Bound<'py, PyArray1<f64>>> {
-        let (belt, Destination { shape, acceleration, .. }) = (self.world.get().belt(), &self.destination);
-        let days = |&index: &u32| {
-            edelbaum_delta_v(&belt.bodies[index as usize].shape, shape) / acceleration * time_unit()
-        };
-        Ok(belt.indices(&ids)?.iter().map(days).collect::<Vec<_>>().into_pyarray(py))
+        let world = self.world.get();
+        let days =
+            |&index: &u32| edelbaum_days(&self.destination, &world.core().bodies[index as usize].elements);
+        Ok(PyArray1::from_iter(py, world.indices(&ids)?.iter().map(days)))
     }
 
-    /// For each asteroid, departure and optional station: the transfer and its least distance from
-    /// the Sun (AU), or `None` if none was found.
-    fn minimum_time(
-        &self,
-        py: Python<'_>,
-        questions: Vec<(i64, f64, Option<u32>)>,
-    ) -> PyResult<Vec<Option<(PyTransfer, f64)>>> {
+    /// `None` where no transfer was found.
+    fn minimum_time(&self, py: Python<'_>, questions: Vec<Question>) -> PyResult<Vec<Option<Quickest>>> {
         let world = self.world.get();
-        let question = |&(id, mjd, station): &(i64, f64, Option<u32>)| {
-            Ok((world.belt().index(id)?, mjd, station.map(|number| world.station(number)).transpose()?))
+        let question = |&Question { asteroid, departure, station }: &Question| {
+            Ok((world.index(asteroid)?, departure, station.map(|number| world.station(number)).transpose()?))
         };
         let questions = questions.iter().map(question).collect::<PyResult<Vec<_>>>()?;
-        let answers = run(py, None, |watch| {
-            minimum::solve(&self.destination, &world.belt().bodies, &questions, watch)
-        })?;
-        Ok(answers
-            .into_iter()
-            .map(|answer| answer.map(|(transfer, nearest)| (world.py_transfer(&transfer), nearest)))
-            .collect())
+        let answers =
+            run(py, None, |watch| minimum::solve(&self.destination, world.core().bodies, &questions, watch))?;
+        let record = |(transfer, min_sun_distance_au)| Quickest {
+            transfer: world.py_transfer(&transfer),
+            min_sun_distance_au,
+        };
+        Ok(answers.into_iter().map(|answer| answer.map(record)).collect())
     }
 
-    /// The opportunities after each (asteroid, epoch), the failed solves and the family jumps.
     fn table(
         &self,
         py: Python<'_>,
-        flybys: Vec<(i64, f64)>,
+        flybys: Vec<Flyby>,
         departures: usize,
-    ) -> PyResult<(Vec<PyTransfer>, usize, usize)> {
+        watch: Option<&Watch>,
+    ) -> PyResult<Matches> {
         require(departures > 1, || "a table needs at least two departures an orbit".into())?;
         let world = self.world.get();
         let flybys = flybys
             .iter()
-            .map(|&(id, mjd)| Ok((world.belt().index(id)?, mjd)))
+            .map(|flyby| Ok((world.index(flyby.asteroid)?, flyby.epoch)))
             .collect::<PyResult<Vec<_>>>()?;
-        let table = run(py, None, |watch| {
-            table::build(&self.destination, &world.belt().bodies, &flybys, departures, watch)
+        let table = run(py, watch, |watch| {
+            table::build(&self.destination, world.core().bodies, &flybys, departures, watch)
         })?;
-        Ok((
-            table.opportunities.iter().map(|transfer| world.py_transfer(transfer)).collect(),
-            table.failed_solves,
-            table.family_jumps,
-        ))
+        Ok(Matches {
+            transfers: table.opportunities.iter().map(|transfer| world.py_transfer(transfer)).collect(),
+            failed_solves: table.failed_solves,
+            family_jumps: table.family_jumps,
+        })
     }
 
     /// The asteroids' charts, flat: by asteroid, level and point, the days, the sweep and the costates.
@@ -81,29 +105,44 @@ impl Transfers {
         &self,
         py: Python<'py>,
         ids: Vec<i64>,
-        points: usize,
-        levels: Vec<f64>,
+        layout: Layout,
         watch: Option<&Watch>,
     ) -> PyResult<Bound<'py, PyArray1<f32>>> {
-        let (belt, layout) = (self.world.get().belt(), crate::market::layout(points, levels)?);
-        let members = belt.indices(&ids)?;
-        let entries =
-            run(py, watch, |watch| atlas::chart(&self.destination, &belt.bodies, &members, &layout, watch))?;
+        let (world, layout) = (self.world.get(), layout.checked()?);
+        let members = world.indices(&ids)?;
+        let entries = run(py, watch, |watch| {
+            atlas::chart(&self.destination, world.core().bodies, &members, &layout, watch)
+        })?;
         Ok(entries.into_flattened().into_pyarray(py))
     }
 
-    /// The exact transfer for each guess, earliest departure and window of arrival.
-    fn refine(
-        &self,
-        py: Python<'_>,
-        requests: Vec<(PyTransfer, f64, [f64; 2])>,
-    ) -> PyResult<Vec<Option<PyTransfer>>> {
+    /// The exact transfer for each request; `None` where there is none.
+    fn refine(&self, py: Python<'_>, requests: Vec<Request>) -> PyResult<Vec<Option<Rendezvous>>> {
         let world = self.world.get();
-        let request = |(guess, earliest, window): &(PyTransfer, f64, [f64; 2])| {
-            Ok(Request { guess: world.transfer(guess)?, earliest_departure: *earliest, window: *window })
-        };
+        let request =
+            |&Request { ref guess, earliest_departure, window: Window { open, close } }: &Request| {
+                Ok(refine::Request {
+                    guess: world.transfer(guess)?,
+                    earliest_departure,
+                    window: [open, close],
+                })
+            };
         let requests = requests.iter().map(request).collect::<PyResult<Vec<_>>>()?;
-        let found = run(py, None, |watch| refine(&self.destination, &world.belt().bodies, &requests, watch))?;
+        let found =
+            run(py, None, |watch| refine::refine(&self.destination, world.core().bodies, &requests, watch))?;
         Ok(found.iter().map(|found| found.map(|transfer| world.py_transfer(&transfer))).collect())
+    }
+
+    /// Position and velocity at each of these epochs, which rise from the departure; flat.
+    fn states<'py>(
+        &self,
+        py: Python<'py>,
+        transfer: Rendezvous,
+        epochs: Vec<f64>,
+    ) -> PyResult<Bound<'py, PyArray1<f64>>> {
+        let transfer = self.world.get().transfer(&transfer)?;
+        let body = &self.world.get().core().bodies[transfer.asteroid as usize];
+        let samples = run(py, None, |_| rows::sample_at(&self.destination, body, &transfer, &epochs))?;
+        Ok(PyArray1::from_iter(py, samples.iter().flat_map(|(_, state, _)| state.to_array())))
     }
 }

@@ -1,5 +1,6 @@
 //! The rules and the catalogue together, and tours and transfers as Python holds them.
 
+use gtoc11_core::catalogue;
 use gtoc11_core::math::Vector;
 use gtoc11_core::orbit::ephemeris::Body;
 use gtoc11_core::rules::Rules;
@@ -7,25 +8,21 @@ use gtoc11_core::thrust::Transfer;
 use gtoc11_core::tour::{Target, Waypoint, route};
 use pyo3::prelude::*;
 
-use crate::belt::Belt;
-use crate::runtime::require;
-
-/// Target (an id, -1 for the launch, 0 for a deep-space impulse), epoch, and the impulse's position.
-pub type PyWaypoint = (i64, f64, Option<[f64; 3]>);
-/// Asteroid id, station (from 1), departure, arrival, sweep, costates.
-pub type PyTransfer = (i64, u32, f64, f64, f64, (f64, f64, f64, f64, f64, f64));
+use crate::catalogue::Catalogue;
+use crate::records::{self, Rendezvous};
+use crate::runtime::{raise, require};
 
 #[pyclass(frozen, module = "gtoc11._core")]
 pub struct World {
     pub rules: Rules,
-    belt: Py<Belt>,
+    catalogue: Py<Catalogue>,
 }
 
 #[pymethods]
 impl World {
     /// `problem` is a `gtoc11.Problem`, which has checked its own values.
     #[new]
-    fn new(problem: &Bound<'_, PyAny>, belt: Py<Belt>) -> PyResult<Self> {
+    fn new(problem: &Bound<'_, PyAny>, catalogue: Py<Catalogue>) -> PyResult<Self> {
         let number = |name: &str| problem.getattr(name)?.extract::<f64>();
         let count = |name: &str| problem.getattr(name)?.extract::<usize>();
         let rules = Rules {
@@ -51,7 +48,7 @@ impl World {
             mass_tolerance_kg: number("mass_tolerance_kg")?,
             max_step_days: number("max_step_days")?,
         };
-        Ok(Self { rules, belt })
+        Ok(Self { rules, catalogue })
     }
 
     /// J for the lightest station's mass, the ring's radius and each used ship's Δv.
@@ -61,38 +58,45 @@ impl World {
 }
 
 impl World {
-    pub fn belt(&self) -> &Belt {
-        self.belt.get()
+    pub fn catalogue(&self) -> &catalogue::Catalogue {
+        &self.catalogue.get().0
     }
 
     pub fn core(&self) -> route::World<'_> {
-        route::World { rules: &self.rules, bodies: &self.belt().bodies }
+        route::World { rules: &self.rules, bodies: &self.catalogue().bodies }
     }
 
-    pub fn tour(&self, waypoints: &[PyWaypoint]) -> PyResult<Vec<Waypoint>> {
-        let waypoint = |(place, &(target, epoch, position)): (usize, &PyWaypoint)| {
-            require((target == -1) == (place == 0), || {
+    pub fn index(&self, id: i64) -> PyResult<u32> {
+        self.catalogue().index(id).map_err(raise)
+    }
+
+    pub fn indices(&self, ids: &[i64]) -> PyResult<Vec<u32>> {
+        self.catalogue().indices(ids).map_err(raise)
+    }
+
+    pub fn tours(&self, tours: &records::Tours) -> PyResult<Vec<Vec<Waypoint>>> {
+        let waypoint = |(index, given): (usize, &records::Waypoint)| {
+            require((given.target == -1) == (index == 0), || {
                 "a tour starts with its launch, and has only one".into()
             })?;
-            let target = match (target, position) {
+            let target = match (given.target, given.position) {
                 (-1, _) => Target::Earth,
-                (0, Some(position)) => Target::Point(Vector(position)),
-                (id, _) => Target::Asteroid(self.belt().index(id)?),
+                (0, Some(position)) => Target::Point(Vector(position.into())),
+                (id, _) => Target::Asteroid(self.index(id)?),
             };
-            Ok(Waypoint { epoch, target })
+            Ok(Waypoint { epoch: given.epoch, target })
         };
-        waypoints.iter().enumerate().map(waypoint).collect()
+        tours.iter().map(|tour| tour.iter().enumerate().map(waypoint).collect()).collect()
     }
 
-    pub fn tours(&self, tours: &[Vec<PyWaypoint>]) -> PyResult<Vec<Vec<Waypoint>>> {
-        tours.iter().map(|tour| self.tour(tour)).collect()
-    }
-
-    pub fn py_tours(&self, tours: &[Vec<Waypoint>]) -> Vec<Vec<PyWaypoint>> {
-        let waypoint = |waypoint: &Waypoint| match waypoint.target {
-            Target::Earth => (-1, waypoint.epoch, None),
-            Target::Point(position) => (0, waypoint.epoch, Some(position.0)),
-            Target::Asteroid(index) => (self.belt().id(index), waypoint.epoch, None),
+    pub fn py_tours(&self, tours: &[Vec<Waypoint>]) -> records::Tours {
+        let waypoint = |&Waypoint { epoch, target }: &Waypoint| {
+            let (target, position) = match target {
+                Target::Earth => (-1, None),
+                Target::Point(position) => (0, Some(position.0.into())),
+                Target::Asteroid(index) => (self.catalogue().id(index), None),
+            };
+            records::Waypoint { target, epoch, position }
         };
         tours.iter().map(|tour| tour.iter().map(waypoint).collect()).collect()
     }
@@ -106,22 +110,15 @@ impl World {
         Ok(number - 1)
     }
 
-    pub fn transfer(
-        &self,
-        &(id, station, departure, arrival, sweep, costates): &PyTransfer,
-    ) -> PyResult<Transfer> {
-        Ok(Transfer {
-            asteroid: self.belt().index(id)?,
-            station: self.station(station)?,
-            departure,
-            arrival,
-            sweep,
-            costates: costates.into(),
-        })
+    pub fn transfer(&self, given: &Rendezvous) -> PyResult<Transfer> {
+        let Rendezvous { asteroid, station, departure, arrival, sweep, costates } = *given;
+        let (asteroid, station) = (self.index(asteroid)?, self.station(station)?);
+        Ok(Transfer { asteroid, station, departure, arrival, sweep, costates: costates.into() })
     }
 
-    pub fn py_transfer(&self, transfer: &Transfer) -> PyTransfer {
+    pub fn py_transfer(&self, transfer: &Transfer) -> Rendezvous {
         let Transfer { asteroid, station, departure, arrival, sweep, costates } = *transfer;
-        (self.belt().id(asteroid), station + 1, departure, arrival, sweep, costates.into())
+        let (asteroid, station) = (self.catalogue().id(asteroid), station + 1);
+        Rendezvous { asteroid, station, departure, arrival, sweep, costates: costates.into() }
     }
 }

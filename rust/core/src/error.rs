@@ -1,34 +1,107 @@
-//! Every way in which a kernel can fail.
+//! Every way in which a kernel can fail, with the values that made it fail.
+
+/// What a caller can do about an error.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Kind {
+    /// The arguments make no sense: NaN, a negative time, an unknown asteroid.
+    Input,
+    /// The geometry leaves the answer undefined.
+    Singular,
+    /// The question is sound, and has no answer.
+    NoSolution,
+    /// An answer may exist, and the iteration did not find it.
+    NotConverged,
+    Cancelled,
+}
+
+/// The part of a larger piece of work in which an error arose.
+#[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
+pub enum Context {
+    #[error("row {0}")]
+    Row(usize),
+    /// From one.
+    #[error("ship {0}")]
+    Ship(usize),
+    #[error("asteroid {0}")]
+    Asteroid(i64),
+    #[error("the arc from MJD {from_mjd} to {to_mjd}")]
+    Arc { from_mjd: f64, to_mjd: f64 },
+}
 
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub enum Error {
-    /// The arguments make no sense: NaN, a negative time, an unknown asteroid.
-    #[error("{0}")]
-    Input(String),
-    /// The geometry leaves the answer undefined.
-    #[error("{0}")]
-    Singular(String),
-    /// The question is sound, and has no answer.
-    #[error("{0}")]
-    NoSolution(String),
-    /// An answer may exist, and the iteration did not find it.
-    #[error("{0}")]
-    NotConverged(String),
+    #[error("{quantities} must be finite")]
+    NotFinite { quantities: &'static str },
+    #[error("{quantities} are too large or too small for double precision")]
+    OutOfRange { quantities: &'static str },
+    #[error("the time of flight must be positive, not {seconds} s")]
+    FlightTime { seconds: f64 },
+    #[error("a position is at the centre of attraction")]
+    AtCentre,
+    #[error("the semi-latus rectum p must be positive, not {p}")]
+    SemiLatusRectum { p: f64 },
+    #[error("the true longitude {longitude} lies beyond the asymptotes of this open orbit")]
+    BeyondAsymptotes { longitude: f64 },
+    #[error("asteroid {id} is not in the {list}")]
+    UnknownAsteroid { id: i64, list: &'static str },
+    #[error("the search takes at most {limit} {what}, not {count}")]
+    SearchTooLarge { what: &'static str, count: usize, limit: usize },
+
+    #[error("the positions are collinear with the centre, so the arc has no plane")]
+    Collinear,
+    #[error("the motion is radial, so the orbit has no plane")]
+    Radial,
+    #[error("the orbit is retrograde and equatorial (i = 180°), where equinoctial elements are singular")]
+    RetrogradeEquatorial,
+
+    #[error("{revolutions} revolutions need at least {least_seconds} s, not {seconds} s")]
+    TooFewSeconds { revolutions: u32, least_seconds: f64, seconds: f64 },
+    #[error("it passes too near the Sun, at {distance_au:.4} AU where the limit is {limit_au} AU")]
+    TooNearTheSun { distance_au: f64, limit_au: f64 },
+
+    #[error("Lambert's equation did not converge for a flight of {seconds} s")]
+    LambertDiverged { seconds: f64 },
+    #[error("Kepler's equation cannot be solved in double precision for {seconds} s")]
+    KeplerDiverged { seconds: f64 },
+    #[error("the transfer cannot be integrated past MJD {mjd}")]
+    IntegrationStopped { mjd: f64 },
+    #[error("a thrust arc cannot be integrated to its final longitude, {longitude}")]
+    ArcStopped { longitude: f64 },
+    #[error("no arc with stepwise thrust arrives within the station's window, MJD {open_mjd} to {close_mjd}")]
+    StepwiseMissed { open_mjd: f64, close_mjd: f64 },
+
     #[error("cancelled")]
     Cancelled,
+    #[error("{context}: {cause}")]
+    Within { context: Context, cause: Box<Error> },
 }
 
 pub type Result<T> = std::result::Result<T, Error>;
 
 impl Error {
-    /// The same failure, with `place` in front of its message.
-    pub fn within(self, place: impl std::fmt::Display) -> Self {
+    pub fn within(self, context: Context) -> Self {
+        Self::Within { context, cause: Box::new(self) }
+    }
+
+    pub fn kind(&self) -> Kind {
         match self {
-            Self::Input(why) => Self::Input(format!("{place}: {why}")),
-            Self::Singular(why) => Self::Singular(format!("{place}: {why}")),
-            Self::NoSolution(why) => Self::NoSolution(format!("{place}: {why}")),
-            Self::NotConverged(why) => Self::NotConverged(format!("{place}: {why}")),
-            Self::Cancelled => Self::Cancelled,
+            Self::NotFinite { .. }
+            | Self::OutOfRange { .. }
+            | Self::FlightTime { .. }
+            | Self::AtCentre
+            | Self::SemiLatusRectum { .. }
+            | Self::BeyondAsymptotes { .. }
+            | Self::UnknownAsteroid { .. }
+            | Self::SearchTooLarge { .. } => Kind::Input,
+            Self::Collinear | Self::Radial | Self::RetrogradeEquatorial => Kind::Singular,
+            Self::TooFewSeconds { .. } | Self::TooNearTheSun { .. } => Kind::NoSolution,
+            Self::LambertDiverged { .. }
+            | Self::KeplerDiverged { .. }
+            | Self::IntegrationStopped { .. }
+            | Self::ArcStopped { .. }
+            | Self::StepwiseMissed { .. } => Kind::NotConverged,
+            Self::Cancelled => Kind::Cancelled,
+            Self::Within { cause, .. } => cause.kind(),
         }
     }
 }

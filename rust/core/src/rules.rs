@@ -1,13 +1,7 @@
 //! The rules of the problem. Their values come from the caller.
 
+use crate::constants::DAY;
 use crate::orbit::ephemeris::Body;
-
-/// km³/s².
-pub const MU_SUN: f64 = 1.327_124_400_18e11;
-/// km.
-pub const AU: f64 = 1.495_978_706_91e8;
-/// Seconds.
-pub const DAY: f64 = 86_400.0;
 
 /// Speeds are in km/s, epochs in MJD.
 #[derive(Clone, Debug)]

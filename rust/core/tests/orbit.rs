@@ -1,11 +1,11 @@
 //! Invariants of two-body motion.
 
+use gtoc11_core::constants::{AU, DAY, MU_SUN};
 use gtoc11_core::math::{Vec3, Vector};
 use gtoc11_core::orbit::elements::{from_equinoctial, mean_longitude, to_equinoctial, true_longitude};
 use gtoc11_core::orbit::kepler::{Coast, propagate};
 use gtoc11_core::orbit::lambert::{Way, solve_one};
 use gtoc11_core::orbit::{State, ephemeris::Body};
-use gtoc11_core::rules::{AU, DAY, MU_SUN};
 use gtoc11_core::tour::flyby;
 use proptest::prelude::*;
 
@@ -66,7 +66,7 @@ proptest! {
                 let period = std::f64::consts::TAU / (2.0 / from.norm() - departure.dot(departure)).max(0.0).powf(1.5);
                 prop_assert_eq!((time / period) as u32, revolutions);
             }
-            Err(error) => prop_assert!(revolutions > 0 && matches!(error, gtoc11_core::Error::NoSolution(_)), "{error}"),
+            Err(error) => prop_assert!(revolutions > 0 && matches!(error, gtoc11_core::Error::TooFewSeconds { .. }), "{error}"),
         }
     }
 
@@ -81,10 +81,10 @@ proptest! {
         let body = Body::new(&[59396.0, a, e, i, angles.0[0], angles.0[1], angles.0[2]]);
         let (mjd, (coasted, _)) = (59396.0 + days, propagate(body.state(59396.0), days * DAY, MU_SUN));
         prop_assert!((coasted.position - body.state(mjd).position).norm() < 0.1);
-        let ([p, f, g, h, k], longitude) = (body.shape, true_longitude(&body.shape, body.mean_longitude(mjd)));
+        let ([p, f, g, h, k], longitude) = (body.elements, true_longitude(&body.elements, body.mean_longitude(mjd)));
         let state = from_equinoctial(&[p * AU, f, g, h, k, longitude], MU_SUN).unwrap();
         prop_assert!((state.position - body.state(mjd).position).norm() < 0.01);
-        prop_assert!((mean_longitude(&body.shape, longitude) - body.mean_longitude(mjd)).abs() < 1e-10);
+        prop_assert!((mean_longitude(&body.elements, longitude) - body.mean_longitude(mjd)).abs() < 1e-10);
     }
 
     #[test]

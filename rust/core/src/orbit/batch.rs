@@ -196,7 +196,7 @@ impl Legs {
     pub fn push(&mut self, from: Row, to: Row, days: f64) {
         self.from.push(from);
         self.to.push(to);
-        self.seconds.push(days * crate::rules::DAY);
+        self.seconds.push(days * crate::constants::DAY);
     }
 
     /// Fills `departure` and `arrival`; NaN where there is no arc.
@@ -204,6 +204,6 @@ impl Legs {
         self.departure.resize(self.seconds.len(), [0.0; 3]);
         self.arrival.resize(self.seconds.len(), [0.0; 3]);
         let out = [&mut self.departure[..], &mut self.arrival[..]];
-        lambert(&self.from, &self.to, &self.seconds, crate::rules::MU_SUN, Way::DIRECT, out);
+        lambert(&self.from, &self.to, &self.seconds, crate::constants::MU_SUN, Way::DIRECT, out);
     }
 }

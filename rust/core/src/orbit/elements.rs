@@ -5,16 +5,10 @@ use crate::math::{Vec3, Vector};
 use crate::{Error, Result};
 
 /// The five elements that a coast leaves unchanged: p, f, g, h, k.
-pub type Shape = [f64; 5];
+pub type Elements = [f64; 5];
 
-/// The shape of an ellipse from its classical elements. Angles are in radians.
-pub fn shape_from_classical(
-    axis: f64,
-    eccentricity: f64,
-    inclination: f64,
-    node: f64,
-    argument: f64,
-) -> Shape {
+/// Those of an ellipse, from its classical elements. Angles are in radians.
+pub fn from_classical(axis: f64, eccentricity: f64, inclination: f64, node: f64, argument: f64) -> Elements {
     let (tilt, periapsis) = ((inclination / 2.0).tan(), node + argument);
     [
         axis * (1.0 - eccentricity * eccentricity),
@@ -36,8 +30,8 @@ pub fn frame(h: f64, k: f64) -> [Vec3; 3] {
 }
 
 /// The state at true longitude `longitude`, without checks.
-pub fn state_on(shape: &Shape, longitude: f64, mu: f64) -> State {
-    let [p, f, g, h, k] = *shape;
+pub fn state_on(elements: &Elements, longitude: f64, mu: f64) -> State {
+    let [p, f, g, h, k] = *elements;
     let ([x, y, _], (sin, cos)) = (frame(h, k), longitude.sin_cos());
     State {
         position: (x * cos + y * sin) * (p / (1.0 + f * cos + g * sin)),
@@ -48,17 +42,17 @@ pub fn state_on(shape: &Shape, longitude: f64, mu: f64) -> State {
 pub fn from_equinoctial(elements: &[f64; 6], mu: f64) -> Result<State> {
     let [p, f, g, h, k, longitude] = *elements;
     if !elements.iter().all(|x| x.is_finite()) {
-        return Err(Error::Input("the elements must be finite".into()));
+        return Err(Error::NotFinite { quantities: "the elements" });
     }
     if p <= 0.0 {
-        return Err(Error::Input(format!("the semi-latus rectum p must be positive, not {p}")));
+        return Err(Error::SemiLatusRectum { p });
     }
     if 1.0 + f * longitude.cos() + g * longitude.sin() <= 0.0 {
-        return Err(Error::Input("the true longitude lies beyond the asymptotes of this open orbit".into()));
+        return Err(Error::BeyondAsymptotes { longitude });
     }
     let state = state_on(&[p, f, g, h, k], longitude, mu);
     if !(state.position.finite() && state.velocity.finite()) {
-        return Err(Error::Input("the elements are too large or too small for double precision".into()));
+        return Err(Error::OutOfRange { quantities: "the elements" });
     }
     Ok(state)
 }
@@ -68,19 +62,16 @@ pub fn to_equinoctial(state: &State, mu: f64) -> Result<[f64; 6]> {
     let State { position, velocity } = *state;
     let momentum = position.cross(velocity);
     if !momentum.norm().is_finite() {
-        return Err(Error::Input("position and velocity must be finite".into()));
+        return Err(Error::NotFinite { quantities: "position and velocity" });
     }
     if !(momentum.norm() > 1e-14 * position.norm() * velocity.norm()) {
-        return Err(Error::Singular("the motion is radial, so the orbit has no plane".into()));
+        return Err(Error::Radial);
     }
     let [x, y, z] = momentum.unit().0;
     // 1 + cos i, in the form that keeps its digits near i = 180°.
     let lift = if z >= 0.0 { 1.0 + z } else { (x * x + y * y) / (1.0 - z) };
     if lift < 1e-28 {
-        return Err(Error::Singular(
-            "the orbit is retrograde and equatorial (i = 180°), where equinoctial elements are singular"
-                .into(),
-        ));
+        return Err(Error::RetrogradeEquatorial);
     }
     let (h, k) = (-y / lift, x / lift);
     let [first, second, _] = frame(h, k);
@@ -89,22 +80,22 @@ pub fn to_equinoctial(state: &State, mu: f64) -> Result<[f64; 6]> {
     let elements =
         [momentum.dot(momentum) / mu, eccentricity.dot(first), eccentricity.dot(second), h, k, longitude];
     if !elements.iter().all(|x| x.is_finite()) {
-        return Err(Error::Input("the state is too large or too small for double precision".into()));
+        return Err(Error::OutOfRange { quantities: "position and velocity" });
     }
     Ok(elements)
 }
 
 /// The mean longitude at true longitude `longitude` on an ellipse. Both count whole turns.
-pub fn mean_longitude(shape: &Shape, longitude: f64) -> f64 {
-    let [_, f, g, ..] = *shape;
+pub fn mean_longitude(elements: &Elements, longitude: f64) -> f64 {
+    let [_, f, g, ..] = *elements;
     let (sin, cos) = longitude.sin_cos();
     let (e_sin, e_cos, minor) = (f * sin - g * cos, f * cos + g * sin, (1.0 - f * f - g * g).sqrt());
     longitude - 2.0 * (e_sin / (1.0 + minor + e_cos)).atan() - minor * e_sin / (1.0 + e_cos)
 }
 
 /// The inverse of [`mean_longitude`].
-pub fn true_longitude(shape: &Shape, mean: f64) -> f64 {
-    let [_, f, g, ..] = *shape;
+pub fn true_longitude(elements: &Elements, mean: f64) -> f64 {
+    let [_, f, g, ..] = *elements;
     let e = f.hypot(g);
     let (sin, cos) = super::ephemeris::eccentric_anomaly(mean - g.atan2(f), e);
     mean + e * sin + 2.0 * (e * sin / (1.0 + (1.0 - e * e).sqrt() - e * cos)).atan()

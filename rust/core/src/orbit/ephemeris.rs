@@ -3,11 +3,11 @@
 use std::f64::consts::TAU;
 
 use super::State;
-use super::elements::{Shape, shape_from_classical, true_longitude};
+use super::elements::{Elements, from_classical, true_longitude};
+use crate::constants::{AU, DAY, MU_SUN};
 use crate::math::elementary::sin_cos;
 use crate::math::real::Mask;
 use crate::math::{Lane, Vector};
-use crate::rules::{AU, DAY, MU_SUN};
 
 /// What the position of a body depends on, for one body or one a lane.
 #[derive(Clone, Copy, Debug)]
@@ -26,15 +26,15 @@ pub struct Ellipse<L = f64> {
 pub struct Body {
     pub ellipse: Ellipse,
     /// With p in AU.
-    pub shape: Shape,
+    pub elements: Elements,
     periapsis_longitude: f64,
 }
 
 impl Body {
     /// From epoch (MJD), a (AU), e < 1, and i, Ω, ω, M in degrees: a row of the catalogue.
-    pub fn new(elements: &[f64; 7]) -> Self {
-        let [epoch, axis_au, eccentricity, ..] = *elements;
-        let [inclination, node, argument, mean_anomaly] = [3, 4, 5, 6].map(|i| elements[i].to_radians());
+    pub fn new(classical: &[f64; 7]) -> Self {
+        let [epoch, axis_au, eccentricity, ..] = *classical;
+        let [inclination, node, argument, mean_anomaly] = [3, 4, 5, 6].map(|i| classical[i].to_radians());
         let ascending = Vector([node.cos(), node.sin(), 0.0]);
         let ahead =
             Vector([-node.sin() * inclination.cos(), node.cos() * inclination.cos(), inclination.sin()]);
@@ -48,7 +48,7 @@ impl Body {
                 major: (ascending * cos + ahead * sin) * axis,
                 minor: (ahead * cos - ascending * sin) * (axis * (1.0 - eccentricity * eccentricity).sqrt()),
             },
-            shape: shape_from_classical(axis_au, eccentricity, inclination, node, argument),
+            elements: from_classical(axis_au, eccentricity, inclination, node, argument),
             periapsis_longitude: node + argument,
         }
     }
@@ -67,7 +67,7 @@ impl Body {
     }
 
     pub fn true_longitude(&self, mjd: f64) -> f64 {
-        true_longitude(&self.shape, self.mean_longitude(mjd))
+        true_longitude(&self.elements, self.mean_longitude(mjd))
     }
 }
 

@@ -5,6 +5,7 @@
 use std::f64::consts::TAU;
 
 use super::State;
+use crate::Error;
 use crate::math::elementary::{factorial_series, ln, rough_exp};
 use crate::math::real::Mask;
 use crate::math::vector::Matrix;
@@ -214,5 +215,16 @@ pub fn propagate<L: Lane>(mut state: State<L>, mut seconds: L, mu: f64) -> (Stat
         if !going.any() {
             return (state, good);
         }
+    }
+}
+
+/// Why [`propagate`] gave no state.
+pub fn explain(start: State, seconds: f64) -> Error {
+    if !(start.position.norm() + start.velocity.norm() + seconds).is_finite() {
+        Error::NotFinite { quantities: "position, velocity and time" }
+    } else if start.position.norm() == 0.0 {
+        Error::AtCentre
+    } else {
+        Error::KeplerDiverged { seconds }
     }
 }

@@ -272,30 +272,25 @@ pub fn solve_one(from: Vec3, to: Vec3, seconds: f64, mu: f64, way: Way) -> Resul
 /// Why [`solve`] found no arc.
 pub fn explain(from: Vec3, to: Vec3, seconds: f64, mu: f64, way: Way) -> Error {
     if !(from.norm() + to.norm() + seconds).is_finite() {
-        return Error::Input("positions and time must be finite".into());
+        return Error::NotFinite { quantities: "positions and time" };
     }
     if seconds <= 0.0 {
-        return Error::Input(format!("the time of flight must be positive, not {seconds} s"));
+        return Error::FlightTime { seconds };
     }
     if from.norm() == 0.0 || to.norm() == 0.0 {
-        return Error::Input("a position is at the centre of attraction".into());
+        return Error::AtCentre;
     }
     let triangle = Triangle::new(from, to, mu, way);
     if !triangle.proper {
-        return Error::Singular(
-            "the positions are collinear with the centre, so the arc has no plane".into(),
-        );
+        return Error::Collinear;
     }
     if way.revolutions > 0 {
-        let least = triangle.flight.quickest().1 / triangle.frequency;
-        if seconds < least {
-            let turns = way.revolutions;
-            return Error::NoSolution(format!(
-                "{turns} revolutions need at least {least} s, not {seconds} s"
-            ));
+        let least_seconds = triangle.flight.quickest().1 / triangle.frequency;
+        if seconds < least_seconds {
+            return Error::TooFewSeconds { revolutions: way.revolutions, least_seconds, seconds };
         }
     }
-    Error::NotConverged(format!("Lambert's equation did not converge for a flight of {seconds} s"))
+    Error::LambertDiverged { seconds }
 }
 
 #[cfg(test)]

@@ -3,9 +3,9 @@
 //! One asteroid is some 3% of a station, so moves and swaps alone leave the lightest about 0.5%
 //! short of the linear program. Moving a gap changes two stations' masses smoothly, and fills most of that.
 
-use super::market::Market;
+use super::opportunities::Opportunities;
 use super::prices::Masses;
-use super::windows::{Schedule, Visit};
+use super::windows::{Visit, Windows};
 use crate::{Result, Watch};
 
 /// The first and last softness of the minimum, as shares of a typical asteroid's mass.
@@ -18,17 +18,33 @@ const STAGES: usize = 200;
 const CHAINS_A_GAP_MOVE: usize = 60;
 const LONGEST_CHAIN: usize = 5;
 
-/// For each visit, the place of its station in the order of building, unless it reaches none.
+/// For each visit, the index of its station in the order of building, unless it reaches none.
 pub type Assignment = Vec<Option<usize>>;
 
+/// How an assignment is annealed.
+#[derive(Clone, Copy, Debug)]
+pub struct Cooling {
+    pub moves: usize,
+    /// Up to one: how much of the cooling is gone through. A low one stays near the start.
+    pub heat: f64,
+    pub move_gaps: bool,
+}
+
+/// The best that the annealing met.
+pub struct Balanced {
+    pub lightest_kg: f64,
+    pub windows: Windows,
+    pub indices: Assignment,
+}
+
 pub struct Balance<'a> {
-    market: &'a Market,
+    opportunities: &'a Opportunities,
     visits: &'a [Visit],
     /// What exact solves have shown: each mass of the atlas is multiplied by its factor.
     factors: &'a Masses,
-    schedule: Schedule,
+    windows: Windows,
     masses: Masses,
-    places: Assignment,
+    indices: Assignment,
     residents: Vec<Vec<usize>>,
     totals: Vec<f64>,
     random: fastrand::Rng,
@@ -42,28 +58,28 @@ fn least(totals: &[f64]) -> f64 {
 
 impl<'a> Balance<'a> {
     pub fn new(
-        market: &'a Market,
+        opportunities: &'a Opportunities,
         visits: &'a [Visit],
         factors: &'a Masses,
-        schedule: Schedule,
-        places: Assignment,
+        windows: Windows,
+        indices: Assignment,
         seed: u64,
     ) -> Self {
-        let (mut masses, stations) = (market.masses(visits, &schedule), schedule.order.len());
+        let (mut masses, stations) = (opportunities.masses(visits, &windows), windows.order.len());
         masses.values.iter_mut().zip(&factors.values).for_each(|(mass, factor)| *mass *= factor);
         let (mut residents, mut totals) = (vec![Vec::new(); stations], vec![0.0; stations]);
-        for (row, place) in places.iter().enumerate().filter_map(|(row, place)| Some((row, (*place)?))) {
-            residents[place].push(row);
-            totals[place] += masses.values[row * stations + place];
+        for (row, index) in indices.iter().enumerate().filter_map(|(row, index)| Some((row, (*index)?))) {
+            residents[index].push(row);
+            totals[index] += masses.values[row * stations + index];
         }
         let random = fastrand::Rng::with_seed(seed);
         Self {
-            market,
+            opportunities,
             visits,
             factors,
-            schedule,
+            windows,
             masses,
-            places,
+            indices,
             residents,
             totals,
             random,
@@ -72,8 +88,8 @@ impl<'a> Balance<'a> {
         }
     }
 
-    fn mass(&self, row: usize, place: usize) -> f64 {
-        self.masses.values[row * self.masses.stations + place]
+    fn mass(&self, row: usize, index: usize) -> f64 {
+        self.masses.values[row * self.masses.stations + index]
     }
 
     /// Metropolis's test on the soft minimum, in which each station counts by its price.
@@ -85,7 +101,7 @@ impl<'a> Balance<'a> {
         let sum = |totals: &[f64]| {
             totals
                 .iter()
-                .zip(&self.schedule.prices)
+                .zip(&self.windows.prices)
                 .map(|(total, price)| price * ((floor - total) / self.softness).exp())
                 .sum::<f64>()
         };
@@ -94,7 +110,7 @@ impl<'a> Balance<'a> {
 
     /// A row moves to another station, and may push one of its rows on, and so on.
     fn try_chain(&mut self, mut row: usize, options: &[Vec<usize>], trial: &mut [f64]) {
-        let (Some(origin), mut chain, mut length) = (self.places[row], [(0, 0, 0); LONGEST_CHAIN], 0) else {
+        let (Some(origin), mut chain, mut length) = (self.indices[row], [(0, 0, 0); LONGEST_CHAIN], 0) else {
             return;
         };
         let mut from = origin;
@@ -124,63 +140,62 @@ impl<'a> Balance<'a> {
             for &(row, from, to) in &chain[..length] {
                 self.residents[from].retain(|&other| other != row);
                 self.residents[to].push(row);
-                self.places[row] = Some(to);
+                self.indices[row] = Some(to);
             }
         }
     }
 
-    fn mass_within(&self, row: usize, place: usize) -> f64 {
-        self.market.mass_in(self.visits[row], &self.schedule, place)
-            * self.factors.values[row * self.masses.stations + place]
+    fn mass_within(&self, row: usize, index: usize) -> f64 {
+        self.opportunities.mass_in(self.visits[row], &self.windows, index)
+            * self.factors.values[row * self.masses.stations + index]
     }
 
     fn try_gap(&mut self, users: &[Vec<usize>], trial: &mut [f64]) {
-        let gap = self.random.usize(..self.schedule.boundaries.len());
-        let (before, sides) = (self.schedule.boundaries[gap], [gap, gap + 1]);
-        self.schedule.boundaries[gap] +=
+        let gap = self.random.usize(..self.windows.boundaries.len());
+        let (before, sides) = (self.windows.boundaries[gap], [gap, gap + 1]);
+        self.windows.boundaries[gap] +=
             30.0 * 100_f64.powf(-self.random.f64()) * if self.random.bool() { 1.0 } else { -1.0 };
-        for place in sides {
-            trial[place] = self.residents[place].iter().map(|&row| self.mass_within(row, place)).sum();
+        for index in sides {
+            trial[index] = self.residents[index].iter().map(|&row| self.mass_within(row, index)).sum();
         }
-        if !(sides.iter().all(|&place| self.schedule.is_open(&self.market.destination.rules, place))
+        if !(sides.iter().all(|&index| self.windows.is_open(&self.opportunities.destination.rules, index))
             && self.accepts(trial))
         {
-            self.schedule.boundaries[gap] = before;
+            self.windows.boundaries[gap] = before;
             return;
         }
         self.totals.copy_from_slice(trial);
-        for (place, &row) in
-            sides.into_iter().flat_map(|place| users[place].iter().map(move |row| (place, row)))
+        for (index, &row) in
+            sides.into_iter().flat_map(|index| users[index].iter().map(move |row| (index, row)))
         {
-            self.masses.values[row * self.masses.stations + place] = self.mass_within(row, place);
+            self.masses.values[row * self.masses.stations + index] = self.mass_within(row, index);
         }
     }
 
-    /// The heaviest lightest station found (kg), with its schedule and assignment. `heat`, up to
-    /// one, is how much of the cooling is gone through; a low one stays near the start.
-    pub fn anneal(
-        mut self,
-        moves: usize,
-        heat: f64,
-        move_gaps: bool,
-        watch: &Watch,
-    ) -> Result<(f64, Schedule, Assignment)> {
+    fn snapshot(&self) -> Balanced {
+        Balanced {
+            lightest_kg: least(&self.totals),
+            windows: self.windows.clone(),
+            indices: self.indices.clone(),
+        }
+    }
+
+    pub fn anneal(mut self, Cooling { moves, heat, move_gaps }: Cooling, watch: &Watch) -> Result<Balanced> {
         let (rows, stations) = (self.visits.len(), self.masses.stations);
         let typical = self.totals.iter().sum::<f64>() / rows.max(1) as f64;
         let options = |row: usize| {
-            let priced = |place: usize| self.mass(row, place) * self.schedule.prices[place] * stations as f64;
+            let priced = |index: usize| self.mass(row, index) * self.windows.prices[index] * stations as f64;
             let floor = ((0..stations).map(priced).fold(0.0, f64::max) - OPTIONS * typical).max(0.0);
             (0..stations)
-                .filter(|&place| priced(place) > floor || self.places[row] == Some(place))
+                .filter(|&index| priced(index) > floor || self.indices[row] == Some(index))
                 .collect::<Vec<_>>()
         };
         let options: Vec<Vec<usize>> = (0..rows).map(options).collect();
         let users: Vec<Vec<usize>> = (0..stations)
-            .map(|place| (0..rows).filter(|&row| options[row].contains(&place)).collect())
+            .map(|index| (0..rows).filter(|&row| options[row].contains(&index)).collect())
             .collect();
         let movable: Vec<usize> = (0..rows).filter(|&row| options[row].len() > 1).collect();
-        let (mut best, mut trial) =
-            ((least(&self.totals), self.schedule.clone(), self.places.clone()), self.totals.clone());
+        let (mut best, mut trial) = (self.snapshot(), self.totals.clone());
         for stage in (0..STAGES).filter(|_| stations > 1 && typical > 0.0) {
             let cooled = |[first, last]: [f64; 2]| {
                 typical * last * (first / last).powf(heat * (1.0 - stage as f64 / STAGES as f64))
@@ -197,8 +212,8 @@ impl<'a> Balance<'a> {
                     let row = movable[self.random.usize(..movable.len())];
                     self.try_chain(row, &options, &mut trial);
                 }
-                if least(&self.totals) > best.0 {
-                    best = (least(&self.totals), self.schedule.clone(), self.places.clone());
+                if least(&self.totals) > best.lightest_kg {
+                    best = self.snapshot();
                 }
             }
         }

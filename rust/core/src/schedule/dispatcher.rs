@@ -64,9 +64,9 @@ impl Allocation<'_> {
 
     fn add(&mut self, site: usize, number: u32) {
         let offer = *self.offer(number);
-        let place = self.sites[site].offers.partition_point(|&other| self.offer(other).mass < offer.mass);
+        let index = self.sites[site].offers.partition_point(|&other| self.offer(other).mass < offer.mass);
         let site = &mut self.sites[site];
-        site.offers.insert(place, number);
+        site.offers.insert(index, number);
         (site.mass, site.first, site.last) =
             (site.mass + offer.mass, site.first.min(offer.arrival), site.last.max(offer.arrival));
         self.assigned[offer.flyby as usize] = true;

@@ -2,7 +2,7 @@
 
 pub mod balance;
 pub mod dispatcher;
-pub mod market;
+pub mod opportunities;
 pub mod prices;
 pub mod windows;
 pub mod worth;

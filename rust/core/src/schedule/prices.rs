@@ -82,7 +82,7 @@ impl Masses {
 
     /// Moves `prices` to the optimum and returns the bound there. Returns `None` as soon as the
     /// bound is below `floor`, or if it does not converge: a half-converged bound is too high.
-    pub fn settle(&self, prices: &mut [f64], floor: f64) -> Option<f64> {
+    pub fn optimise_prices(&self, prices: &mut [f64], floor: f64) -> Option<f64> {
         let bound = self.bound(prices);
         if bound <= floor.max(0.0) {
             return None;

@@ -1,12 +1,14 @@
-//! The schedule: the order of the stations and the window in which each is built, found by annealing.
+//! The order of the stations and the window in which each is built, found by annealing.
 
-use super::market::Market;
+use super::opportunities::Opportunities;
 use super::prices::Masses;
+use crate::orbit::ephemeris::Body;
 use crate::rules::Rules;
+use crate::thrust::Transfer;
 use crate::{Result, Watch};
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct Schedule {
+pub struct Windows {
     /// Stations (from zero) in the order of building.
     pub order: Vec<usize>,
     /// The middle of each gap between two stations, as MJD.
@@ -15,24 +17,24 @@ pub struct Schedule {
     pub prices: Vec<f64>,
 }
 
-impl Schedule {
-    /// The earliest and latest arrival at the station built in this place, in days from the start.
-    pub fn window(&self, rules: &Rules, place: usize) -> [f32; 2] {
-        let open = if place == 0 { rules.start } else { self.boundaries[place - 1] + 0.5 * rules.gap_days };
-        let close = self.boundaries.get(place).map_or(rules.end, |boundary| boundary - 0.5 * rules.gap_days);
+impl Windows {
+    /// The earliest and latest arrival at the station built at this index of the order, in days from the start.
+    pub fn window(&self, rules: &Rules, index: usize) -> [f32; 2] {
+        let open = if index == 0 { rules.start } else { self.boundaries[index - 1] + 0.5 * rules.gap_days };
+        let close = self.boundaries.get(index).map_or(rules.end, |boundary| boundary - 0.5 * rules.gap_days);
         [(open - rules.start) as f32, (close - rules.start) as f32]
     }
 
-    pub fn is_open(&self, rules: &Rules, place: usize) -> bool {
-        let [open, close] = self.window(rules, place);
+    pub fn is_open(&self, rules: &Rules, index: usize) -> bool {
+        let [open, close] = self.window(rules, index);
         open <= close
     }
 }
 
-/// A member of the market, and the epoch of its flyby.
+/// A charted asteroid's number, and the epoch of its flyby.
 pub type Visit = (u32, f64);
 
-/// How a schedule is annealed.
+/// How windows are annealed.
 #[derive(Clone, Copy, Debug)]
 pub struct Annealing {
     pub moves: usize,
@@ -41,49 +43,63 @@ pub struct Annealing {
     pub seed: u64,
 }
 
-impl Market {
+impl Opportunities {
     pub fn earliest_departure(&self, flyby: f64) -> f32 {
         (flyby + self.destination.rules.wait_days - self.destination.rules.start) as f32
     }
 
-    /// The most that a visit can bring to the station built in this place; zero if it cannot come.
+    /// The most that a visit can bring to the station built at this index of the order; zero if it cannot come.
     #[inline]
-    pub fn mass_in(&self, (member, flyby): Visit, schedule: &Schedule, place: usize) -> f64 {
+    pub fn mass_in(&self, (member, flyby): Visit, windows: &Windows, index: usize) -> f64 {
         let (earliest, window) =
-            (self.earliest_departure(flyby), schedule.window(&self.destination.rules, place));
+            (self.earliest_departure(flyby), windows.window(&self.destination.rules, index));
         let choice = (earliest < window[1])
-            .then(|| self.best(member, schedule.order[place], earliest, window))
+            .then(|| self.best(member, windows.order[index], earliest, window))
             .flatten();
         choice.map_or(0.0, |choice| self.mass(member, &choice))
     }
 
-    fn fill(&self, masses: &mut Masses, visits: &[Visit], schedule: &Schedule, place: usize) {
+    fn fill(&self, masses: &mut Masses, visits: &[Visit], windows: &Windows, index: usize) {
         for (row, &visit) in visits.iter().enumerate() {
-            masses.values[row * masses.stations + place] = self.mass_in(visit, schedule, place);
+            masses.values[row * masses.stations + index] = self.mass_in(visit, windows, index);
         }
     }
 
     /// Each visit's best mass for each station, in the order of building.
-    pub fn masses(&self, visits: &[Visit], schedule: &Schedule) -> Masses {
-        let stations = schedule.order.len();
+    pub fn masses(&self, visits: &[Visit], windows: &Windows) -> Masses {
+        let stations = windows.order.len();
         let mut masses = Masses { stations, values: vec![0.0; visits.len() * stations] };
-        (0..stations).for_each(|place| self.fill(&mut masses, visits, schedule, place));
+        (0..stations).for_each(|index| self.fill(&mut masses, visits, windows, index));
         masses
     }
 
-    /// The best schedule found from `start`, with its prices, and its lightest station in kg before
+    /// Each visit's best transfer to each station that it can reach, as guesses for exact ones.
+    pub fn guesses(&self, bodies: &[Body], visits: &[Visit], windows: &Windows) -> Vec<Transfer> {
+        let mut guesses = Vec::new();
+        for &(member, flyby) in visits {
+            for (index, &station) in windows.order.iter().enumerate() {
+                let window = windows.window(&self.destination.rules, index);
+                let choice = self.best(member, station, self.earliest_departure(flyby), window);
+                let guess = choice.map(|choice| self.guess(bodies, member, station, &choice));
+                guesses.extend(guess.filter(|guess| (guess.sweep + guess.costates[0]).is_finite()));
+            }
+        }
+        guesses
+    }
+
+    /// The best windows found from `start`, with their prices, and the lightest station in kg before
     /// rounding. If stations stay out of reach, that figure is minus their number.
     pub fn anneal(
         &self,
         visits: &[Visit],
-        start: &Schedule,
+        start: &Windows,
         annealing: Annealing,
         watch: &Watch,
-    ) -> Result<(Schedule, f64)> {
+    ) -> Result<(Windows, f64)> {
         let (rules, stations) = (&self.destination.rules, start.order.len());
         let mut random = fastrand::Rng::with_seed(annealing.seed);
         let value_of = |masses: &Masses, prices: &mut Vec<f64>, floor: f64| match masses.unreachable() {
-            0 => masses.settle(prices, floor),
+            0 => masses.optimise_prices(prices, floor),
             empty => Some(-(empty as f64)).filter(|&value| value >= floor),
         };
         let (mut current, mut masses) = (start.clone(), self.masses(visits, start));
@@ -93,15 +109,15 @@ impl Market {
             watch.check()?;
             let mut trial = current.clone();
             perturb(&mut trial, (rules.end - rules.start) / stations as f64, &mut random);
-            if !(0..stations).all(|place| trial.is_open(rules, place)) {
+            if !(0..stations).all(|index| trial.is_open(rules, index)) {
                 continue;
             }
             trial_masses.values.copy_from_slice(&masses.values);
-            for place in (0..stations).filter(|&place| {
-                trial.order[place] != current.order[place]
-                    || trial.window(rules, place) != current.window(rules, place)
+            for index in (0..stations).filter(|&index| {
+                trial.order[index] != current.order[index]
+                    || trial.window(rules, index) != current.window(rules, index)
             }) {
-                self.fill(&mut trial_masses, visits, &trial, place);
+                self.fill(&mut trial_masses, visits, &trial, index);
             }
             let temperature = annealing.temperature * 30_f64.powf(-(done as f64) / annealing.moves as f64);
             let floor = value + value.max(0.0) * temperature * random.f64().max(1e-300).ln();
@@ -118,21 +134,21 @@ impl Market {
 }
 
 /// One move of the annealing; `span` is the mission's days for each station.
-fn perturb(schedule: &mut Schedule, span: f64, random: &mut fastrand::Rng) {
-    let stations = schedule.order.len();
+fn perturb(windows: &mut Windows, span: f64, random: &mut fastrand::Rng) {
+    let stations = windows.order.len();
     let (first, second) = (random.usize(..stations), random.usize(1..stations));
     if random.bool() {
         // Neighbouring stations have much the same opportunities, so their swap is a small move.
         let partner = if random.bool() {
-            (schedule.order[first] + 1) % stations
+            (windows.order[first] + 1) % stations
         } else {
-            (schedule.order[first] + second) % stations
+            (windows.order[first] + second) % stations
         };
-        let place = schedule.order.iter().position(|&station| station == partner).unwrap_or(first);
-        return schedule.order.swap(first, place);
+        let index = windows.order.iter().position(|&station| station == partner).unwrap_or(first);
+        return windows.order.swap(first, index);
     }
     let shift = span * 0.2 * 100_f64.powf(-random.f64()) * if random.bool() { 1.0 } else { -1.0 };
     let first = first.min(stations - 2);
     let last = if random.u8(..3) == 0 { (first + second).min(stations - 2) } else { first };
-    schedule.boundaries[first..=last].iter_mut().for_each(|boundary| *boundary += shift);
+    windows.boundaries[first..=last].iter_mut().for_each(|boundary| *boundary += shift);
 }

@@ -2,13 +2,13 @@
 
 use rayon::prelude::*;
 
-use super::market::Market;
-use super::windows::Schedule;
+use super::opportunities::Opportunities;
+use super::windows::Windows;
 
 /// A curve's slope is followed in steps of at most this many days.
 const STAIR_DAYS: f32 = 6.0;
 
-/// For each member of a market, its best priced mass over the opportunities left after a flyby,
+/// For each charted asteroid, its best priced mass over the opportunities left after a flyby,
 /// in the km/s of Δv that it would pay for.
 pub struct Worth {
     start: f64,
@@ -18,18 +18,24 @@ pub struct Worth {
 
 impl Worth {
     /// `kg_per_km_s` is the total mass that makes up for 1 km/s of one ship's Δv.
-    pub fn new(market: &Market, schedule: &Schedule, kg_per_km_s: f64) -> Self {
-        let rules = &market.destination.rules;
+    pub fn new(opportunities: &Opportunities, windows: &Windows, kg_per_km_s: f64) -> Self {
+        let rules = &opportunities.destination.rules;
         let stairs = |member: usize| {
             let mut stairs = Vec::new();
-            for (place, &station) in schedule.order.iter().enumerate() {
-                let rate = schedule.prices[place] * rules.stations as f64 / kg_per_km_s;
-                market.sample(member as u32, station, schedule.window(rules, place), STAIR_DAYS, |choice| {
-                    stairs.push((
-                        choice.departure - rules.wait_days as f32,
-                        (rate * market.mass(member as u32, &choice)) as f32,
-                    ));
-                });
+            for (index, &station) in windows.order.iter().enumerate() {
+                let rate = windows.prices[index] * rules.stations as f64 / kg_per_km_s;
+                opportunities.sample(
+                    member as u32,
+                    station,
+                    windows.window(rules, index),
+                    STAIR_DAYS,
+                    |choice| {
+                        stairs.push((
+                            choice.departure - rules.wait_days as f32,
+                            (rate * opportunities.mass(member as u32, &choice)) as f32,
+                        ));
+                    },
+                );
             }
             stairs.sort_unstable_by(|a, b| b.0.total_cmp(&a.0).then(b.1.total_cmp(&a.1)));
             let mut highest = 0.0;
@@ -43,7 +49,10 @@ impl Worth {
             stairs.shrink_to_fit();
             stairs
         };
-        Self { start: rules.start, stairs: (0..market.members.len()).into_par_iter().map(stairs).collect() }
+        Self {
+            start: rules.start,
+            stairs: (0..opportunities.members.len()).into_par_iter().map(stairs).collect(),
+        }
     }
 
     /// The worth of a flyby at `mjd`, and the last epoch that keeps it.

@@ -63,7 +63,7 @@ fn chart_group(
         here[free] = follow(thrust, Precision::SKETCH, (0..count).map(onward));
         let lost: Vec<usize> = (0..count).filter(|&i| here[free][i].is_none()).collect();
         let fresh =
-            extremals(destination, &lost.iter().map(|&i| (bodies[i].shape, start)).collect::<Vec<_>>());
+            extremals(destination, &lost.iter().map(|&i| (bodies[i].elements, start)).collect::<Vec<_>>());
         lost.iter().zip(fresh).for_each(|(&i, shot)| here[free][i] = shot);
 
         for level in (0..free).rev().chain(free + 1..levels.len()) {

@@ -4,15 +4,16 @@ use std::f64::consts::{FRAC_PI_2, TAU};
 
 use super::dynamics::{COSTATES, Dynamics, Law, SIZE, TIME};
 use super::shooting::{Goal, Precision, Shot, shoot};
+use super::{Destination, time_unit};
 use crate::math::linear;
-use crate::orbit::elements::{Shape, frame};
+use crate::orbit::elements::{Elements, frame};
 
-fn semi_major_axis(shape: &Shape) -> f64 {
-    shape[0] / (1.0 - shape[1] * shape[1] - shape[2] * shape[2])
+fn semi_major_axis(elements: &Elements) -> f64 {
+    elements[0] / (1.0 - elements[1] * elements[1] - elements[2] * elements[2])
 }
 
 /// Edelbaum's Δv between two orbits, both taken as circular.
-pub fn edelbaum_delta_v(from: &Shape, to: &Shape) -> f64 {
+pub fn edelbaum_delta_v(from: &Elements, to: &Elements) -> f64 {
     let (first, second) = (semi_major_axis(from).powf(-0.5), semi_major_axis(to).powf(-0.5));
     let tilt = frame(from[3], from[4])[2].dot(frame(to[3], to[4])[2]).clamp(-1.0, 1.0).acos();
     (first * first + second * second - 2.0 * first * second * (FRAC_PI_2 * tilt.min(2.0)).cos())
@@ -22,12 +23,18 @@ pub fn edelbaum_delta_v(from: &Shape, to: &Shape) -> f64 {
 
 /// The energy-optimal costates of the problem linearised about a path on which the five slow
 /// elements change evenly with longitude. They are constant there, and Δx = -a ∫ B Bᵀ dt λ.
-fn linearised(acceleration: f64, from: &Shape, to: &Shape, longitude: f64, stretch: f64) -> Option<Shot> {
+fn linearised(
+    acceleration: f64,
+    from: &Elements,
+    to: &Elements,
+    longitude: f64,
+    stretch: f64,
+) -> Option<Shot> {
     // Edelbaum ignores eccentricity; changing it costs about 0.65 v Δe.
     let speed = (semi_major_axis(from) * to[0]).powf(-0.25);
     let time =
         stretch * edelbaum_delta_v(from, to).hypot(0.65 * speed * from[1].hypot(from[2])) / acceleration;
-    let rates = [from, to].map(|shape| semi_major_axis(shape).powf(-0.5));
+    let rates = [from, to].map(|elements| semi_major_axis(elements).powf(-0.5));
     // The mean of v³ while the circular speed v changes evenly.
     let sweep = time * (rates[0] + rates[1]) * (rates[0].powi(2) + rates[1].powi(2)) / 4.0;
     let points = 16 + (12.0 * sweep / TAU).min(4000.0) as usize;
@@ -61,8 +68,8 @@ fn linearised(acceleration: f64, from: &Shape, to: &Shape, longitude: f64, stret
 /// `stretch` times Edelbaum's. Where Newton's method fails, the linearised guess stands in.
 pub fn energy_optimal(
     acceleration: f64,
-    to: &Shape,
-    starts: &[(Shape, f64)],
+    to: &Elements,
+    starts: &[(Elements, f64)],
     stretch: f64,
 ) -> Vec<Option<Shot>> {
     let guesses: Vec<_> = starts
@@ -72,4 +79,9 @@ pub fn energy_optimal(
     let precision = Precision { last_step: 0.05, ..Precision::SURVEY }.with_max_arcs(16);
     let solved = shoot(acceleration, precision, guesses.iter().copied());
     solved.into_iter().zip(guesses).map(|(solved, guess)| solved.or(guess)).collect()
+}
+
+/// Edelbaum's time to the ring, in days.
+pub fn edelbaum_days(destination: &Destination, from: &Elements) -> f64 {
+    edelbaum_delta_v(from, &destination.elements) / destination.acceleration * time_unit()
 }

@@ -9,7 +9,7 @@ use super::guess::energy_optimal;
 use super::rows::nearest_approach;
 use super::shooting::{Goal, Precision, Shot, shoot};
 use super::{Destination, GROUP, Transfer, time_unit};
-use crate::orbit::elements::Shape;
+use crate::orbit::elements::Elements;
 use crate::orbit::ephemeris::Body;
 use crate::{Result, Watch};
 
@@ -24,7 +24,7 @@ const SCAN_DEPTH: f64 = 0.04;
 const MAX_STRIDES: usize = 120;
 
 /// One phase-free extremal from each orbit and true longitude: in most cases the best.
-pub fn extremals(destination: &Destination, starts: &[(Shape, f64)]) -> Vec<Option<Shot>> {
+pub fn extremals(destination: &Destination, starts: &[(Elements, f64)]) -> Vec<Option<Shot>> {
     let mut found = from_guesses(destination, starts, &STRETCHES);
     // What is left is solved from another point of its orbit, and carried round from there.
     for offset in [0.4, -0.4, 1.0, -1.0, 2.0, -2.0] {
@@ -49,13 +49,17 @@ pub fn extremals(destination: &Destination, starts: &[(Shape, f64)]) -> Vec<Opti
     found
 }
 
-fn from_guesses(destination: &Destination, starts: &[(Shape, f64)], stretches: &[f64]) -> Vec<Option<Shot>> {
+fn from_guesses(
+    destination: &Destination,
+    starts: &[(Elements, f64)],
+    stretches: &[f64],
+) -> Vec<Option<Shot>> {
     let (thrust, mut found) = (destination.acceleration, vec![None; starts.len()]);
     for &stretch in stretches {
         let open: Vec<usize> = (0..starts.len()).filter(|&i| found[i].is_none()).collect();
         let guesses = energy_optimal(
             thrust,
-            &destination.shape,
+            &destination.elements,
             &open.iter().map(|&i| starts[i]).collect::<Vec<_>>(),
             stretch,
         );
@@ -120,7 +124,7 @@ fn scan(thrust: f64, origins: &[Option<Shot>], best: &mut [Option<Shot>]) {
 }
 
 /// The quickest phase-free transfer from each orbit and true longitude.
-pub fn quickest(destination: &Destination, starts: &[(Shape, f64)]) -> Vec<Option<Shot>> {
+pub fn quickest(destination: &Destination, starts: &[(Elements, f64)]) -> Vec<Option<Shot>> {
     let found = extremals(destination, starts);
     let mut best = found.clone();
     scan(destination.acceleration, &found, &mut best);
@@ -166,7 +170,7 @@ pub fn solve(
     let groups = questions.par_chunks(GROUP).map(|group| {
         watch.check()?;
         let start = |&(asteroid, mjd, _): &Question| {
-            (bodies[asteroid as usize].shape, bodies[asteroid as usize].true_longitude(mjd))
+            (bodies[asteroid as usize].elements, bodies[asteroid as usize].true_longitude(mjd))
         };
         let free = quickest(destination, &group.iter().map(start).collect::<Vec<_>>());
         let aimed = free.into_iter().zip(group).map(|(free, &(_, mjd, station))| match station {

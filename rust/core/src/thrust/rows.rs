@@ -4,11 +4,11 @@ use super::dynamics::{ByTime, Dynamics, Law, SIZE, TIME, direction};
 use super::integrator::{Accuracy, integrate};
 use super::shooting::{EXACT_ACCURACY, Shot};
 use super::{Destination, Transfer, time_unit};
+use crate::constants::{AU, MU_SUN};
 use crate::math::Vec3;
 use crate::orbit::State;
 use crate::orbit::elements::state_on;
 use crate::orbit::ephemeris::Body;
-use crate::rules::{AU, MU_SUN};
 use crate::{Error, Result};
 
 /// The most that the thrust may turn between rows, in radians. Beyond it a checker's Lagrange
@@ -50,19 +50,30 @@ pub fn sample(
     transfer: &Transfer,
     steps: usize,
 ) -> Result<Vec<Sample>> {
+    let epoch = |step: usize| transfer.departure + transfer.days() * step as f64 / steps as f64;
+    sample_at(
+        destination,
+        body,
+        transfer,
+        &(0..steps).map(epoch).chain([transfer.arrival]).collect::<Vec<_>>(),
+    )
+}
+
+/// The transfer at these epochs, which rise from its departure.
+pub fn sample_at(
+    destination: &Destination,
+    body: &Body,
+    transfer: &Transfer,
+    epochs: &[f64],
+) -> Result<Vec<Sample>> {
     let system = ByTime(Dynamics { acceleration: destination.acceleration, law: Law::MinimumTime });
     let shot = destination.shot(body, transfer);
     let mut y = shot.initial_state();
     y[TIME] = crate::math::wrap(shot.longitudes[0]);
-    let (mut samples, mut before) = (Vec::with_capacity(steps + 1), transfer.departure);
-    for step in 0..=steps {
-        let epoch = if step == steps {
-            transfer.arrival
-        } else {
-            transfer.departure + transfer.days() * step as f64 / steps as f64
-        };
+    let (mut samples, mut before) = (Vec::with_capacity(epochs.len()), transfer.departure);
+    for &epoch in epochs {
         if !integrate(&system, &mut y, [0.0, (epoch - before) / time_unit()], EXACT_ACCURACY) {
-            return Err(Error::NotConverged(format!("the transfer cannot be integrated past MJD {before}")));
+            return Err(Error::IntegrationStopped { mjd: before });
         }
         let state = state_on(&[y[0] * AU, y[1], y[2], y[3], y[4]], y[TIME], MU_SUN);
         let (radial, normal) = (state.position.unit(), state.position.cross(state.velocity).unit());

@@ -4,7 +4,7 @@ use super::dynamics::{COSTATES, Dynamics, Law, PHASE_COSTATE, SIZE, SPENT, TIME}
 use super::flow::{Arc, DIRECTIONS, Stepping, fly};
 use super::integrator::Accuracy;
 use crate::math::linear;
-use crate::orbit::elements::{Shape, mean_longitude};
+use crate::orbit::elements::{Elements, mean_longitude};
 
 /// The six dual directions and the final longitude.
 const UNKNOWNS: usize = DIRECTIONS + 1;
@@ -30,8 +30,8 @@ pub enum Goal {
 /// A transfer to a circular orbit: a guess, or an extremal once solved. Units are canonical.
 #[derive(Clone, Copy, Debug)]
 pub struct Shot {
-    pub from: Shape,
-    pub to: Shape,
+    pub from: Elements,
+    pub to: Elements,
     pub goal: Goal,
     /// True longitudes at departure and arrival; their difference counts whole turns.
     pub longitudes: [f64; 2],

@@ -7,11 +7,11 @@ use super::integrator::{System, integrate};
 use super::rows::{Sample, continuous, sample};
 use super::shooting::{EXACT_ACCURACY, Goal, Precision, Shot, shoot};
 use super::{Destination, Transfer, time_unit};
+use crate::constants::{AU, DAY, MU_SUN};
 use crate::math::{Vec3, Vector, wrap};
 use crate::orbit::State;
 use crate::orbit::elements::to_equinoctial;
 use crate::orbit::ephemeris::Body;
-use crate::rules::{AU, DAY, MU_SUN};
 use crate::{Error, Result, Watch};
 
 /// The miss in each element at which the arc has closed: some tens of metres.
@@ -71,7 +71,7 @@ fn close(
         let rows = fly(destination, body, &transfer, steps)?;
         let mut miss = to_equinoctial(&rows[steps].1, MU_SUN).ok()?;
         miss[0] /= AU;
-        (0..5).for_each(|i| miss[i] -= destination.shape[i]);
+        (0..5).for_each(|i| miss[i] -= destination.elements[i]);
         miss[5] = wrap(miss[5] - destination.station_longitude(transfer.station, transfer.arrival));
         if miss.iter().all(|miss| miss.abs() < CLOSED) {
             return Some(rows);
@@ -106,7 +106,5 @@ pub fn stepwise(
     let found = (0..=MAX_HALVINGS)
         .find_map(|halvings| close(destination, body, *transfer, steps << halvings, watch).filter(timely));
     watch.check()?;
-    found.ok_or_else(|| {
-        Error::NotConverged("no arc with stepwise thrust arrives within the station's window".into())
-    })
+    found.ok_or(Error::StepwiseMissed { open_mjd: window[0], close_mjd: window[1] })
 }

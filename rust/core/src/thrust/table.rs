@@ -31,7 +31,7 @@ struct Primary {
 /// Section 3.2.1: each departure starts from the last, or afresh where that family ends.
 fn primary_data(destination: &Destination, group: &[(&Body, f64)], departures: usize) -> Vec<Primary> {
     let start = |&(body, first): &(&Body, f64), k: usize| {
-        (body.shape, body.true_longitude(first + body.period_days() * k as f64 / departures as f64))
+        (body.elements, body.true_longitude(first + body.period_days() * k as f64 / departures as f64))
     };
     let first = quickest(destination, &group.iter().map(|member| start(member, 0)).collect::<Vec<_>>());
     let mut data: Vec<_> =

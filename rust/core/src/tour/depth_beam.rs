@@ -6,10 +6,10 @@ use rustc_hash::FxHashMap;
 use super::neighbours::{PADDING, Ship, Snapshot};
 use super::route::World;
 use super::{Waypoint, flyby};
+use crate::constants::{DAY, MU_SUN};
 use crate::math::{Vec3, Vector};
 use crate::orbit::State;
 use crate::orbit::batch::Legs;
-use crate::rules::{DAY, MU_SUN};
 use crate::{Result, Watch};
 
 /// The neighbour filter's linear model is trusted to within this share of a leg's Δv on legs of up

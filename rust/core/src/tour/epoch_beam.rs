@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::flyby::{self, Costs};
 use super::grid::{EARTH, FlownLeg, Leg, Vertex};
 use super::neighbours::{PADDING, Ship, Snapshot, double, single};
-use super::sky::Sky;
+use super::position_cache::PositionCache;
 use crate::math::Vector;
 use crate::orbit::State;
 use crate::orbit::batch::Legs;
@@ -63,7 +63,7 @@ struct Cohort {
 
 /// The epoch that is being filled.
 struct Frame<'a> {
-    sky: &'a Sky,
+    cache: &'a PositionCache,
     number: usize,
     snapshot: &'a Snapshot,
     /// By slot: the worth less the toll.
@@ -85,12 +85,12 @@ struct Scratch {
 
 impl Frame<'_> {
     fn node(&self, flown: FlownLeg, slot: u32, parent: u32, gain: f32) -> Node {
-        let braking = (double(flown.arrival).norm() - self.sky.grid.rules.flyby_speed).max(0.0);
+        let braking = (double(flown.arrival).norm() - self.cache.grid.rules.flyby_speed).max(0.0);
         Node { flown, slot, parent, gain, rank: gain - braking as f32 }
     }
 
     fn launches(&self) -> impl Iterator<Item = Node> {
-        self.sky.launches[self.number].iter().map(|launch| {
+        self.cache.launches[self.number].iter().map(|launch| {
             self.node(launch.flown, launch.slot, NO_PARENT, self.bonus[launch.slot as usize] - launch.cost)
         })
     }
@@ -121,12 +121,12 @@ impl Frame<'_> {
     }
 
     fn extend_block(&self, cohort: &mut Cohort, Scratch { sources, ships, hits, arcs, costs }: &mut Scratch) {
-        let (snapshot, limit) = (self.snapshot, self.sky.grid.rules.flyby_speed);
+        let (snapshot, limit) = (self.snapshot, self.cache.grid.rules.flyby_speed);
         let days = snapshot.epoch - cohort.ships[0].epoch;
         ships.clear();
-        ships.extend(sources.iter().map(|&place| Ship {
-            allowance: f64::from((cohort.nodes[place].rank - self.cutoff).min(MAX_ALLOWANCE)),
-            ..cohort.ships[place]
+        ships.extend(sources.iter().map(|&index| Ship {
+            allowance: f64::from((cohort.nodes[index].rank - self.cutoff).min(MAX_ALLOWANCE)),
+            ..cohort.ships[index]
         }));
         let parent = |ship: u32| &cohort.nodes[sources[ship as usize]];
 
@@ -143,13 +143,13 @@ impl Frame<'_> {
             *departure = (Vector(*departure) - (ship.state.velocity - ship.braking - arrival)).0;
             costs.push(arrival, Vector(*departure));
         }
-        let credit = TIMING_CREDIT[0] * (self.sky.grid.step * self.sky.stride as f64) / days;
+        let credit = TIMING_CREDIT[0] * (self.cache.grid.step * self.cache.stride as f64) / days;
         for (i, (&(ship, slot), &cost)) in hits.iter().zip(costs.take(limit)).enumerate() {
             let from = parent(ship);
             let gain =
                 from.gain - (cost - credit.min(TIMING_CREDIT[1] * cost)) as f32 + self.bonus[slot as usize];
             if gain > self.cutoff {
-                let end = Vertex::new(self.sky.epoch(self.number), snapshot.members[slot as usize]);
+                let end = Vertex::new(self.cache.epoch(self.number), snapshot.members[slot as usize]);
                 let flown = FlownLeg {
                     leg: Leg::new(from.flown.leg.to(), end),
                     departure: single(arcs.departure[i]),
@@ -183,7 +183,7 @@ impl Tree {
 
     /// Keeps up to `width` of the candidates, and empties their list.
     fn select(&mut self, frame: &Frame, candidates: &mut Vec<Node>, width: usize) -> Cohort {
-        let (snapshot, limit) = (frame.snapshot, frame.sky.grid.rules.flyby_speed);
+        let (snapshot, limit) = (frame.snapshot, frame.cache.grid.rules.flyby_speed);
         let mut cohort = Cohort { first: self.links.len(), ..Cohort::default() };
         cohort.nodes.reserve(width.min(candidates.len()));
         cohort.ships.reserve(width.min(candidates.len()));
@@ -226,7 +226,7 @@ impl Tree {
 
 /// The legs from which some route leads to one of the `count` best of `ends`.
 fn leading_to(
-    sky: &Sky,
+    cache: &PositionCache,
     mut legs: Vec<Vec<FlownLeg>>,
     mut ends: Vec<(f32, Vertex)>,
     count: usize,
@@ -235,14 +235,14 @@ fn leading_to(
         ends.select_nth_unstable_by(count, |a, b| b.0.total_cmp(&a.0));
         ends.truncate(count);
     }
-    let members = sky.grid.members.len();
-    let place = |vertex: Vertex| vertex.epoch() / sky.stride * members + vertex.member() as usize;
-    let mut wanted = vec![false; sky.grid.epochs.div_ceil(sky.stride) * members];
-    ends.iter().for_each(|end| wanted[place(end.1)] = true);
+    let members = cache.grid.members.len();
+    let index = |vertex: Vertex| vertex.epoch() / cache.stride * members + vertex.member() as usize;
+    let mut wanted = vec![false; cache.grid.epochs.div_ceil(cache.stride) * members];
+    ends.iter().for_each(|end| wanted[index(end.1)] = true);
     for arrivals in legs.iter_mut().rev() {
-        arrivals.retain(|flown| wanted[place(flown.leg.to())]);
+        arrivals.retain(|flown| wanted[index(flown.leg.to())]);
         let starts = arrivals.iter().map(|flown| flown.leg.from()).filter(|from| from.member() != EARTH);
-        starts.for_each(|from| wanted[place(from)] = true);
+        starts.for_each(|from| wanted[index(from)] = true);
     }
     legs.concat()
 }
@@ -250,19 +250,19 @@ fn leading_to(
 /// The legs that made a beam or nearly did and are no dead ends, in order. `worth` is by
 /// snapshot and member, and `tolls` by member.
 pub fn search(
-    sky: &Sky,
+    cache: &PositionCache,
     worth: &[Vec<f32>],
     tolls: &[f32],
     width: usize,
     watch: &Watch,
 ) -> Result<Vec<FlownLeg>> {
-    let count = sky.grid.members.len();
+    let count = cache.grid.members.len();
     let mut tree = Tree { kept: vec![Vec::new(); count], ..Tree::default() };
     let (mut cohorts, mut bonus) = (Vec::<Cohort>::new(), vec![0.0; count + PADDING]);
     let (mut sample, mut candidates, mut found) = (Vec::new(), Vec::new(), Vec::new());
     // The cut-off follows the last epoch's, and sinks for as long as the beam is not filled.
     let (mut cutoff, mut sinking) = (f32::MIN, 0.0);
-    for (number, snapshot) in sky.snapshots.iter().enumerate() {
+    for (number, snapshot) in cache.snapshots.iter().enumerate() {
         watch.check()?;
         for (bonus, &member) in bonus.iter_mut().zip(&snapshot.members) {
             *bonus = worth[number][member as usize] - tolls[member as usize];
@@ -270,9 +270,9 @@ pub fn search(
         // The box around a ship is sized for all but the rarest prizes.
         sample.clear();
         sample.extend(bonus[..count].iter().step_by(count / 1000 + 1));
-        let place = sample.len() / 100;
-        let top_bonus = sample.select_nth_unstable_by(place, |a: &f32, b| b.total_cmp(a)).1.max(0.0);
-        let frame = Frame { sky, number, snapshot, bonus: &bonus, top_bonus, cutoff };
+        let index = sample.len() / 100;
+        let top_bonus = sample.select_nth_unstable_by(index, |a: &f32, b| b.total_cmp(a)).1.max(0.0);
+        let frame = Frame { cache, number, snapshot, bonus: &bonus, top_bonus, cutoff };
 
         cohorts.retain_mut(|cohort| frame.cull(cohort));
         (cohorts.par_iter_mut())
@@ -291,5 +291,5 @@ pub fn search(
         tree.legs.dedup_by_key(|flown| flown.leg);
         found.push(tree.legs.drain(..).collect());
     }
-    Ok(leading_to(sky, found, tree.ends, (ENDS_A_WIDTH * width).max(MIN_ENDS)))
+    Ok(leading_to(cache, found, tree.ends, (ENDS_A_WIDTH * width).max(MIN_ENDS)))
 }

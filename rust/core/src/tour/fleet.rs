@@ -155,7 +155,7 @@ impl<'a> Negotiation<'a> {
     }
 
     /// Lets each ship take the best of what the others leave, until none gains by it.
-    fn settle(&mut self, watch: &Watch) -> Result<()> {
+    fn resolve_conflicts(&mut self, watch: &Watch) -> Result<()> {
         let mut gain = f64::MIN;
         loop {
             for ship in self.shuffled() {
@@ -190,7 +190,7 @@ impl<'a> Negotiation<'a> {
                 *mean += *toll / terms.sweeps as f32;
             }
         }
-        self.settle(watch)?;
+        self.resolve_conflicts(watch)?;
         if terms.sweeps > 0 {
             self.tolls = mean;
         }

@@ -10,6 +10,7 @@ use crate::math::lanes::{self, Kernel};
 use crate::math::real::Mask;
 use crate::math::{Lane, Vec3, Vector};
 use crate::orbit::batch::{Row, load_vectors};
+use crate::{Error, Result};
 
 /// The relative velocity at the flyby, and the cost of both impulses.
 #[inline(always)]
@@ -59,6 +60,16 @@ pub fn velocity(arriving: Vec3, leaving: Vec3, limit: f64) -> Vec3 {
         .into_iter()
         .find(|v| v.norm() <= limit)
         .unwrap_or_else(|| reflect(arriving, leaving, limit, 1e-14).0)
+}
+
+/// The cheapest impulses before and after a flyby of a body with the velocity `body`.
+pub fn impulses(arriving: Vec3, leaving: Vec3, body: Vec3, limit: f64) -> Result<[Vec3; 2]> {
+    let (arriving, leaving) = (arriving - body, leaving - body);
+    if !(arriving.norm() + leaving.norm() < 1e30) {
+        return Err(Error::NotFinite { quantities: "the velocities" });
+    }
+    let between = velocity(arriving, leaving, limit);
+    Ok([between - arriving, leaving - between])
 }
 
 /// The velocity nearest to `relative` that is within `limit`.

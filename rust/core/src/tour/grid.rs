@@ -75,11 +75,9 @@ impl Grid {
     /// A grid from the start of the mission to `last_flyby`.
     pub fn new(rules: &Rules, members: Vec<u32>, step: f64, last_flyby: f64) -> Result<Self> {
         let epochs = ((last_flyby.min(rules.end) - rules.start) / step).max(0.0) as usize + 1;
-        if epochs > 1 << EPOCH_BITS || members.len() >= EARTH as usize {
-            let (most, count) = (1 << EPOCH_BITS, members.len());
-            return Err(Error::Input(format!(
-                "the search takes {most} epochs of {EARTH} asteroids at most, not {epochs} of {count}"
-            )));
+        let sizes = [("epochs", epochs, 1 << EPOCH_BITS), ("asteroids", members.len(), EARTH as usize - 1)];
+        if let Some((what, count, limit)) = sizes.into_iter().find(|size| size.1 > size.2) {
+            return Err(Error::SearchTooLarge { what, count, limit });
         }
         Ok(Self { rules: rules.clone(), members, step, epochs })
     }

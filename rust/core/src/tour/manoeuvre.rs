@@ -5,16 +5,18 @@
 //! smoothed and the bounds made barriers, and both are tightened in turn, as in an interior-point
 //! method. Each impulse depends on three waypoints at most, so Newton's matrix is banded.
 
-use super::route::{Passage, World, delta_v};
+use std::collections::HashMap;
+
+use super::route::{Passage, World, delta_v, waypoints};
 use super::{Target, Waypoint};
 use crate::Result;
+use crate::constants::{DAY, MU_SUN};
 use crate::math::linear::Banded;
 use crate::math::vector::Matrix;
 use crate::math::{Vec3, Vector};
 use crate::orbit::State;
 use crate::orbit::kepler::Coast;
 use crate::orbit::lambert::{self, Way};
-use crate::rules::{DAY, MU_SUN};
 
 /// Smoothing of the norms and weight of the barriers, in km/s, from first to last.
 const SMOOTHING: [f64; 5] = [1e-2, 2e-3, 3e-4, 3e-5, 3e-6];
@@ -65,9 +67,10 @@ fn gravity(position: Vec3) -> Vec3 {
 /// How the two end velocities of an arc answer to its end positions: `[velocity][position]`.
 fn sensitivities(ends: &[State; 2], days: f64) -> [[Matrix<f64>; 2]; 2] {
     let from = |start: usize, days: f64| {
-        let (response, drift) = Coast::solve(ends[start], days * DAY, MU_SUN).transition(&ends[1 - start]);
-        let steer = response.inverse();
-        (steer, drift.times(&steer))
+        let (response, arrival_by_impulse) =
+            Coast::solve(ends[start], days * DAY, MU_SUN).transition(&ends[1 - start]);
+        let impulse_by_offset = response.inverse();
+        (impulse_by_offset, arrival_by_impulse.times(&impulse_by_offset))
     };
     let (forward, backward) = (from(0, days), from(1, -days));
     [[backward.1, forward.0], [backward.0, forward.1]]
@@ -226,7 +229,7 @@ impl Optimiser<'_> {
 
 impl World<'_> {
     /// The local optimum from `passages`, or `None` if they lie outside what the optimiser can handle.
-    fn settle(&self, passages: &[Passage], limits: &dyn Fn(&Waypoint) -> Limits) -> Option<Vec<Passage>> {
+    fn converge(&self, passages: &[Passage], limits: &dyn Fn(&Waypoint) -> Limits) -> Option<Vec<Passage>> {
         let knot = |passage: &Passage| {
             let (mut waypoint, mut limits) = (passage.waypoint, limits(&passage.waypoint));
             let inset = (0.25 * (limits[1] - limits[0])).min(0.05);
@@ -289,24 +292,41 @@ impl World<'_> {
             let attempt = || {
                 let start = share
                     .map_or(Some(best.clone()), |share| self.fly(&self.with_points(&best, share)).ok())?;
-                let settled = self.settle(&start, &limits)?;
+                let converged = self.converge(&start, &limits)?;
                 let needed = |passage: &&Passage| {
                     !matches!(passage.waypoint.target, Target::Point(_)) || passage.delta_v() > LEAST_IMPULSE
                 };
                 let lean = self
-                    .fly(&settled.iter().filter(needed).map(|passage| passage.waypoint).collect::<Vec<_>>())
+                    .fly(&converged.iter().filter(needed).map(|passage| passage.waypoint).collect::<Vec<_>>())
                     .ok();
-                let resettled = lean.as_ref().and_then(|lean| self.settle(lean, &limits));
-                [lean, resettled]
+                let reconverged = lean.as_ref().and_then(|lean| self.converge(lean, &limits));
+                [lean, reconverged]
                     .into_iter()
                     .flatten()
-                    .filter(|found| delta_v(found) < delta_v(&settled) + 0.01)
+                    .filter(|found| delta_v(found) < delta_v(&converged) + 0.01)
                     .min_by(|a, b| delta_v(a).total_cmp(&delta_v(b)))
-                    .or(Some(settled))
+                    .or(Some(converged))
             };
             best = attempt().filter(|found| delta_v(found) < delta_v(&best)).unwrap_or(best);
         }
         Ok(best)
+    }
+
+    /// [`Self::optimise`] with deep-space impulses. With `deadlines`, each flyby is free up to its
+    /// asteroid's, or to the end of the mission; without, all epochs are held.
+    pub fn optimise_until(
+        &self,
+        tour: &[Waypoint],
+        deadlines: Option<&HashMap<u32, f64>>,
+    ) -> Result<Vec<Waypoint>> {
+        let limits = |waypoint: &Waypoint| match deadlines {
+            None => [waypoint.epoch; 2],
+            Some(deadlines) => {
+                let latest = waypoint.asteroid().and_then(|asteroid| deadlines.get(&asteroid));
+                [self.rules.start, latest.copied().unwrap_or(self.rules.end)]
+            }
+        };
+        Ok(waypoints(&self.optimise(tour, &limits, true)?))
     }
 
     /// The tour without the flybys of asteroids that are not `needed`, where that saves Δv. As in the
@@ -320,7 +340,7 @@ impl World<'_> {
             .filter(|&asteroid| !needed(asteroid))
             .collect();
         for asteroid in spare {
-            let mut trial: Vec<Waypoint> = best.iter().map(|passage| passage.waypoint).collect();
+            let mut trial = waypoints(&best);
             let Some(at) = trial.iter().position(|waypoint| waypoint.asteroid() == Some(asteroid)) else {
                 continue;
             };
@@ -340,6 +360,6 @@ impl World<'_> {
                     .unwrap_or(best);
             }
         }
-        Ok(best.iter().map(|passage| passage.waypoint).collect())
+        Ok(waypoints(&best))
     }
 }

@@ -6,6 +6,7 @@
 
 use pulp::{Simd, WithSimd};
 
+use crate::constants::{DAY, MU_SUN};
 use crate::math::lanes::{self, Lanes, mask_bits};
 use crate::math::real::MAX_WIDTH;
 use crate::math::vector::Matrix;
@@ -14,7 +15,6 @@ use crate::orbit::State;
 use crate::orbit::batch::{self, Row};
 use crate::orbit::ephemeris::Body;
 use crate::orbit::kepler::Coast;
-use crate::rules::{DAY, MU_SUN};
 
 /// Coordinates are padded by this many, so that a whole register can be read from any slot.
 pub const PADDING: usize = 16;
@@ -138,8 +138,8 @@ struct Model {
     centre: [f32; 3],
     velocity: [f32; 3],
     /// The impulse for an offset in position, and the change of arrival velocity for an impulse.
-    steer: [[f32; 3]; 3],
-    drift: [[f32; 3]; 3],
+    impulse_by_offset: [[f32; 3]; 3],
+    arrival_by_impulse: [[f32; 3]; 3],
     /// How far in x and y an impulse of 1 km/s can move the ship.
     spread: [f32; 2],
     braking: [f32; 3],
@@ -209,7 +209,11 @@ impl Reach<'_> {
                 for i in 0..3 {
                     let mut part = simd.splat_f32s(model.braking[i]);
                     for j in 0..3 {
-                        part = simd.mul_add_e_f32s(simd.splat_f32s(model.steer[i][j]), offset[j], part);
+                        part = simd.mul_add_e_f32s(
+                            simd.splat_f32s(model.impulse_by_offset[i][j]),
+                            offset[j],
+                            part,
+                        );
                     }
                     square = simd.mul_add_e_f32s(part, part, square);
                 }
@@ -242,10 +246,18 @@ impl Reach<'_> {
         for tried in start..hits.len() {
             let (lane, slot) = (hits[tried].0 as usize, hits[tried].1 as usize);
             let Model {
-                centre: [x, y, z], braking, ref steer, ref drift, velocity, braked, allowance, ..
+                centre: [x, y, z],
+                braking,
+                ref impulse_by_offset,
+                ref arrival_by_impulse,
+                velocity,
+                braked,
+                allowance,
+                ..
             } = models[lane];
-            let impulse = apply(steer, [xs[slot] - x, ys[slot] - y, zs[slot] - z], [0.0; 3]);
-            let ([u, v, w], [a, b, c]) = (apply(drift, impulse, velocity), snapshot.velocities[slot]);
+            let impulse = apply(impulse_by_offset, [xs[slot] - x, ys[slot] - y, zs[slot] - z], [0.0; 3]);
+            let ([u, v, w], [a, b, c]) =
+                (apply(arrival_by_impulse, impulse, velocity), snapshot.velocities[slot]);
             let excess = (length([u - a, v - b, w - c]) - self.flyby_speed).max(0.0);
             let spent =
                 length([impulse[0] + braking[0], impulse[1] + braking[1], impulse[2] + braking[2]]) - braked;
@@ -283,27 +295,32 @@ impl WithSimd for Reach<'_> {
                 MU_SUN,
             );
             let end = coast.end();
-            let (response, Matrix(drift)) = coast.transition(&end);
-            let Matrix(steer) = response.inverse();
+            let (response, Matrix(arrival_by_impulse)) = coast.transition(&end);
+            let Matrix(impulse_by_offset) = response.inverse();
             let spread = Vector([response.0[0].norm(), response.0[1].norm(), zero]).unpack();
             let (centre, velocity) = (end.position.unpack(), end.velocity.unpack());
-            let steer = [steer[0].unpack(), steer[1].unpack(), steer[2].unpack()];
-            let drift = [drift[0].unpack(), drift[1].unpack(), drift[2].unpack()];
+            let impulse_by_offset =
+                [impulse_by_offset[0].unpack(), impulse_by_offset[1].unpack(), impulse_by_offset[2].unpack()];
+            let arrival_by_impulse = [
+                arrival_by_impulse[0].unpack(),
+                arrival_by_impulse[1].unpack(),
+                arrival_by_impulse[2].unpack(),
+            ];
             for lane in 0..group.len() {
                 let [wide, high, _] = single(spread.lane(lane).0);
                 let braking = single(group[lane].braking.0);
                 models[lane] = Model {
                     centre: single(centre.lane(lane).0),
                     velocity: single(velocity.lane(lane).0),
-                    steer: [
-                        single(steer[0].lane(lane).0),
-                        single(steer[1].lane(lane).0),
-                        single(steer[2].lane(lane).0),
+                    impulse_by_offset: [
+                        single(impulse_by_offset[0].lane(lane).0),
+                        single(impulse_by_offset[1].lane(lane).0),
+                        single(impulse_by_offset[2].lane(lane).0),
                     ],
-                    drift: [
-                        single(drift[0].lane(lane).0),
-                        single(drift[1].lane(lane).0),
-                        single(drift[2].lane(lane).0),
+                    arrival_by_impulse: [
+                        single(arrival_by_impulse[0].lane(lane).0),
+                        single(arrival_by_impulse[1].lane(lane).0),
+                        single(arrival_by_impulse[2].lane(lane).0),
                     ],
                     spread: [wide, high],
                     braking,

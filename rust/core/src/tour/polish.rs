@@ -1,11 +1,14 @@
 //! A tour's epochs, by dynamic programming on a shrinking grid.
 
 use super::flyby::Costs;
-use super::route::World;
+use super::route::{World, delta_v, waypoints};
 use super::{Target, Waypoint};
+use crate::Result;
 use crate::math::{Vec3, Vector};
 use crate::orbit::State;
 use crate::orbit::batch::Legs;
+use crate::schedule::opportunities::Opportunities;
+use crate::schedule::worth::Worth;
 
 /// Epochs tried for each waypoint; the middle one is its own.
 const TRIED: usize = 5;
@@ -106,5 +109,42 @@ impl World<'_> {
         }
         // The grid does not know of the Sun.
         if self.fly(&tour).is_ok() { tour } else { bare }
+    }
+}
+
+/// What tours gain under a schedule's prices.
+pub struct Appraiser<'a> {
+    pub world: World<'a>,
+    pub opportunities: &'a Opportunities,
+    pub worth: &'a Worth,
+}
+
+impl Appraiser<'_> {
+    fn stair(&self, waypoint: &Waypoint) -> Option<(f64, f64)> {
+        self.worth.stair(self.opportunities.member(waypoint.asteroid()?)?, waypoint.epoch)
+    }
+
+    fn worth_of(&self, waypoint: &Waypoint) -> f64 {
+        self.stair(waypoint).map_or(0.0, |stair| stair.0)
+    }
+
+    /// The tour's worth less its Δv, in km/s.
+    pub fn gain(&self, tour: &[Waypoint]) -> Result<f64> {
+        Ok(tour.iter().map(|waypoint| self.worth_of(waypoint)).sum::<f64>() - delta_v(&self.world.fly(tour)?))
+    }
+
+    /// The tour with its epochs polished from a grid of `step` days, then optimised with or without
+    /// deep-space impulses; or the tour itself, if that gains more. No flyby moves past the
+    /// opportunity that gives it its worth.
+    pub fn polish(&self, tour: &[Waypoint], step: f64, deep_space: bool) -> Result<Vec<Waypoint>> {
+        let (world, rules) = (self.world, self.world.rules);
+        let coarse = world.polish(tour, step, &|waypoint| self.worth_of(waypoint));
+        let limits = |waypoint: &Waypoint| {
+            let stair =
+                coarse.iter().find(|own| own.target == waypoint.target).and_then(|own| self.stair(own));
+            [rules.start, stair.map_or(rules.end, |stair| stair.1)]
+        };
+        let fine = waypoints(&world.optimise(&coarse, &limits, deep_space)?);
+        Ok(if self.gain(&fine)? >= self.gain(tour)? { fine } else { tour.to_vec() })
     }
 }

@@ -3,13 +3,14 @@
 use rayon::prelude::*;
 
 use super::{Target, Waypoint, flyby};
+use crate::constants::{AU, DAY, MU_SUN};
 use crate::math::{Vec3, Vector};
 use crate::orbit::State;
 use crate::orbit::batch::{self, Legs};
 use crate::orbit::ephemeris::Body;
 use crate::orbit::lambert::{self, Way};
-use crate::rules::{AU, DAY, MU_SUN, Rules};
-use crate::{Error, Result};
+use crate::rules::Rules;
+use crate::{Context, Error, Result, Watch};
 
 /// How far inside the speed limits (km/s) a tour is flown, so that no checker's rounding breaks them.
 const SPEED_MARGIN: f64 = 1e-8;
@@ -43,6 +44,10 @@ impl Passage {
 
 pub fn delta_v(passages: &[Passage]) -> f64 {
     passages.iter().fold(0.0, |sum, passage| sum + passage.delta_v())
+}
+
+pub fn waypoints(passages: &[Passage]) -> Vec<Waypoint> {
+    passages.iter().map(|passage| passage.waypoint).collect()
 }
 
 /// The least distance from the Sun (km) on an arc of less than one revolution.
@@ -84,16 +89,17 @@ impl World<'_> {
         let targets: Vec<State> = tour.iter().map(|waypoint| self.state(waypoint)).collect();
         let mut arcs = Vec::with_capacity(tour.len());
         for (ends, states) in tour.windows(2).zip(targets.windows(2)) {
-            let place = || format!("the arc from MJD {} to {}", ends[0].epoch, ends[1].epoch);
+            let context = Context::Arc { from_mjd: ends[0].epoch, to_mjd: ends[1].epoch };
             let (from, to, seconds) =
                 (states[0].position, states[1].position, (ends[1].epoch - ends[0].epoch) * DAY);
             let arc = lambert::solve_one(from, to, seconds, MU_SUN, Way::DIRECT)
-                .map_err(|error| error.within(place()))?;
-            if !self.keeps_from_sun(
-                &State { position: from, velocity: arc[0] },
-                &State { position: to, velocity: arc[1] },
-            ) {
-                return Err(Error::NoSolution(format!("{} passes too near the Sun", place())));
+                .map_err(|error| error.within(context))?;
+            let (start, end) =
+                (State { position: from, velocity: arc[0] }, State { position: to, velocity: arc[1] });
+            if !self.keeps_from_sun(&start, &end) {
+                let (distance_au, limit_au) =
+                    (nearest_approach(&start, &end) / AU, self.rules.min_sun_distance_au);
+                return Err(Error::TooNearTheSun { distance_au, limit_au }.within(context));
             }
             arcs.push(arc);
         }
@@ -155,25 +161,15 @@ impl World<'_> {
     }
 }
 
-/// A tour as rows of a solution file, with `name` giving each asteroid's catalogue id.
-pub fn rows(passages: &[Passage], name: impl Fn(u32) -> f64) -> Vec<[f64; 11]> {
-    let mut rows = Vec::new();
-    for passage in passages {
-        let mut write = |velocity: Vec3, impulse: Vec3, target: f64| {
-            if target != 0.0 || impulse != Vec3::ZERO {
-                let ([x, y, z], [u, v, w], [a, b, c]) = (passage.target.position.0, velocity.0, impulse.0);
-                rows.push([passage.waypoint.epoch, x, y, z, u, v, w, a, b, c, target]);
-            }
-        };
-        match passage.waypoint.target {
-            Target::Earth => write(passage.between, passage.between - passage.arriving, -1.0),
-            Target::Asteroid(asteroid) => {
-                write(passage.arriving, passage.between - passage.arriving, 0.0);
-                write(passage.between, Vec3::ZERO, name(asteroid));
-            }
-            Target::Point(_) => {}
-        }
-        write(passage.between, passage.leaving - passage.between, 0.0);
-    }
-    rows
+/// Applies `work` to each ship's tour in parallel. An error names the first ship that has one.
+pub fn each_tour<T: Send>(
+    tours: &[Vec<Waypoint>],
+    watch: &Watch,
+    work: impl Fn(&[Waypoint]) -> Result<T> + Sync,
+) -> Result<Vec<T>> {
+    let one = |(ship, tour): (usize, &Vec<Waypoint>)| {
+        watch.check()?;
+        work(tour).map_err(|error| error.within(Context::Ship(ship + 1)))
+    };
+    tours.par_iter().enumerate().map(one).collect::<Vec<_>>().into_iter().collect()
 }

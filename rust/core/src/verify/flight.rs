@@ -2,9 +2,10 @@
 
 use super::findings::Findings;
 use super::parse::Row;
+use crate::constants::{AU, DAY, MU_SUN};
 use crate::math::{Vec3, Vector};
 use crate::orbit::State;
-use crate::rules::{AU, DAY, MU_SUN, Rules};
+use crate::rules::Rules;
 
 /// A coast advances by about this angle (radians) a step, which leaves metres after twenty years.
 const COAST_STEP: f64 = 2e-3;

@@ -8,16 +8,11 @@ pub mod parse;
 mod ships;
 mod transfers;
 
-use rustc_hash::FxHashMap;
-
-use crate::orbit::ephemeris::Body;
+use crate::catalogue::Catalogue;
 use crate::rules::Rules;
 use crate::{Result, Watch};
 use findings::Findings;
 use parse::Solution;
-
-/// The asteroids by catalogue id, with their masses in kg.
-pub type Asteroids<'a> = FxHashMap<i64, (&'a Body, f64)>;
 
 pub struct Verdict {
     pub findings: Findings,
@@ -27,7 +22,7 @@ pub struct Verdict {
     pub station_masses: Vec<f64>,
 }
 
-pub fn verify(rules: &Rules, asteroids: &Asteroids, solution: &Solution, watch: &Watch) -> Result<Verdict> {
+pub fn verify(rules: &Rules, asteroids: &Catalogue, solution: &Solution, watch: &Watch) -> Result<Verdict> {
     let mut findings = solution.findings.clone();
     let (delta_v, flybys) = ships::check(rules, asteroids, solution, &mut findings, watch)?;
     let station_masses = transfers::check(rules, asteroids, solution, &flybys, &mut findings, watch)?;

@@ -2,13 +2,14 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Asteroids;
 use super::findings::Findings;
 use super::flight::Flight;
 use super::parse::{Block, Row, Solution, whole};
+use crate::catalogue::Catalogue;
+use crate::constants::AU;
 use crate::math::Vec3;
 use crate::orbit::State;
-use crate::rules::{AU, Rules};
+use crate::rules::Rules;
 use crate::{Result, Watch};
 
 /// The epoch and line of each visited asteroid's flyby.
@@ -16,7 +17,7 @@ pub type Flybys = FxHashMap<i64, (f64, usize)>;
 
 struct Inspector<'a> {
     rules: &'a Rules,
-    asteroids: &'a Asteroids<'a>,
+    asteroids: &'a Catalogue,
     findings: &'a mut Findings,
     flybys: Flybys,
 }
@@ -32,7 +33,7 @@ impl Inspector<'_> {
 
     fn flyby(&mut self, row: &Row) {
         let (line, target) = (row.line, row.values[10]);
-        let Some((id, &(body, _))) = whole(target).and_then(|id| Some((id, self.asteroids.get(&id)?))) else {
+        let Some((id, (body, _))) = whole(target).and_then(|id| Some((id, self.asteroids.find(id)?))) else {
             return self.findings.report(
                 line,
                 "known asteroid",
@@ -120,7 +121,7 @@ impl Inspector<'_> {
 /// Returns each ship's Δv, and the flybys.
 pub fn check(
     rules: &Rules,
-    asteroids: &Asteroids,
+    asteroids: &Catalogue,
     solution: &Solution,
     findings: &mut Findings,
     watch: &Watch,

@@ -3,15 +3,16 @@
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::Asteroids;
 use super::findings::Findings;
 use super::flight::Flight;
 use super::parse::{Block, Row, Solution};
 use super::ships::Flybys;
+use crate::catalogue::Catalogue;
+use crate::constants::{AU, DAY};
 use crate::math::Vec3;
 use crate::orbit::State;
 use crate::orbit::ephemeris::Body;
-use crate::rules::{AU, DAY, Rules};
+use crate::rules::Rules;
 use crate::{Result, Watch};
 
 /// The organisers' accepted example has steps of 1.00042 days.
@@ -162,7 +163,7 @@ fn building_order(rules: &Rules, spans: &[Option<[&Row; 2]>], findings: &mut Fin
 /// Returns the mass of each station.
 pub fn check(
     rules: &Rules,
-    asteroids: &Asteroids,
+    asteroids: &Catalogue,
     solution: &Solution,
     flybys: &Flybys,
     findings: &mut Findings,
@@ -181,7 +182,8 @@ pub fn check(
         findings.require(first == line, line, "one transfer", || {
             format!("asteroid {id} was already moved, at line {first}")
         });
-        let known = findings.require(asteroids.contains_key(&id), line, "known asteroid", || {
+        let known = asteroids.find(id);
+        findings.require(known.is_some(), line, "known asteroid", || {
             format!("asteroid {id} is not in the catalogue")
         });
         let placed =
@@ -190,7 +192,7 @@ pub fn check(
             });
         if findings
             .require(block.rows.len() > 1, line, "row count", || "a transfer needs at least two rows".into())
-            && known
+            && let Some(asteroid) = known
         {
             match flybys.get(&id) {
                 Some(&(epoch, _)) => {
@@ -205,29 +207,22 @@ pub fn check(
                     findings.report(line, "visit before transfer", format!("no ship visits asteroid {id}"))
                 }
             }
-            sound.extend(placed.then(|| (block, station as usize - 1)));
+            sound.extend(placed.then(|| (block, asteroid, station as usize - 1)));
         }
     }
     let mut spans = vec![None; rules.stations];
     // In batches, so that a file with a fault in every row cannot fill the memory with findings.
     for batch in sound.chunks(64) {
-        let flown = batch.par_iter().map(|&(block, station)| {
+        let flown = batch.par_iter().map(|&(block, asteroid, station)| {
             let latitude = phase + 360.0 * station as f64 / rules.stations as f64;
             let (orbit, mut own) = (
                 Body::new(&[rules.start, radius, 0.0, inclination, node, 0.0, latitude]),
                 Findings::default(),
             );
-            let mass = transfer(
-                rules,
-                block,
-                asteroids[&block.header[0]],
-                &orbit,
-                solution.thrust_type != Some(0),
-                &mut own,
-            );
+            let mass = transfer(rules, block, asteroid, &orbit, solution.thrust_type != Some(0), &mut own);
             watch.advance(1).map(|()| (mass, own))
         });
-        for ((mass, own), &(block, station)) in flown.collect::<Result<Vec<_>>>()?.into_iter().zip(batch) {
+        for ((mass, own), &(block, _, station)) in flown.collect::<Result<Vec<_>>>()?.into_iter().zip(batch) {
             findings.absorb(own);
             masses[station] += mass;
             let arrival = &block.rows[block.rows.len() - 1];

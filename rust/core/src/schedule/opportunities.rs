@@ -7,7 +7,9 @@
 use std::f64::consts::TAU;
 
 use rayon::prelude::*;
+use rustc_hash::FxHashMap;
 
+use crate::catalogue::Catalogue;
 use crate::math::spline::hermite;
 use crate::orbit::elements::mean_longitude;
 use crate::orbit::ephemeris::Body;
@@ -57,22 +59,24 @@ struct Offers {
     station_starts: Vec<u32>,
 }
 
-pub struct Market {
+pub struct Opportunities {
     pub destination: Destination,
-    /// Indices into the catalogue. Everything here numbers asteroids by their place in this list.
+    /// Indices into the catalogue. Everything here numbers asteroids by their index in this list.
     pub members: Vec<u32>,
+    /// Each member's number, by its index in the catalogue.
+    numbers: FxHashMap<u32, u32>,
     masses: Vec<f64>,
     layout: Layout,
     entries: Vec<Entry>,
     offers: Vec<Offers>,
 }
 
-/// Component `part` of one level's periodic samples, at `place` points from the first.
-fn periodic(samples: &[Entry], part: usize, place: f64) -> f64 {
-    let (count, first) = (samples.len() as i64, place.floor() as i64);
+/// Component `part` of one level's periodic samples, at `position` points from the first.
+fn periodic(samples: &[Entry], part: usize, position: f64) -> f64 {
+    let (count, first) = (samples.len() as i64, position.floor() as i64);
     let at = |k: i64| f64::from(samples[(first + k).rem_euclid(count) as usize][part]);
     let slope = |k: i64| (8.0 * (at(k + 1) - at(k - 1)) - at(k + 2) + at(k - 2)) / 12.0;
-    hermite([at(0), at(1)], [slope(0), slope(1)], place - first as f64)
+    hermite([at(0), at(1)], [slope(0), slope(1)], position - first as f64)
 }
 
 fn offers(destination: &Destination, body: &Body, layout: &Layout, chart: &[Entry]) -> Offers {
@@ -80,7 +84,7 @@ fn offers(destination: &Destination, body: &Body, layout: &Layout, chart: &[Entr
     let (horizon, stations) = (rules.end - rules.start, rules.stations as i64);
     let longitude = |node: usize| TAU * node as f64 / nodes as f64;
     let since_start = |node| {
-        (mean_longitude(&body.shape, longitude(node)) - body.mean_longitude(rules.start))
+        (mean_longitude(&body.elements, longitude(node)) - body.mean_longitude(rules.start))
             / body.ellipse.mean_motion
     };
     let departures: Vec<f64> = (0..=nodes).map(since_start).collect();
@@ -91,8 +95,8 @@ fn offers(destination: &Destination, body: &Body, layout: &Layout, chart: &[Entr
     let mut crossings: Vec<(i64, Choice)> = Vec::new();
     for (level, samples) in chart.chunks(layout.points).enumerate() {
         let node = |node: usize| {
-            let place = node as f64 / PIECES as f64;
-            let (days, sweep) = (periodic(samples, 0, place), periodic(samples, 1, place));
+            let position = node as f64 / PIECES as f64;
+            let (days, sweep) = (periodic(samples, 0, position), periodic(samples, 1, position));
             (days, destination.station_at(longitude(node) + sweep, rules.start + departures[node] + days))
         };
         let path: Vec<(f64, f64)> = (0..=nodes).map(node).collect();
@@ -149,12 +153,11 @@ fn narrow(span: &mut [f32; 2], start: f32, end: f32, floor: f32) {
     }
 }
 
-impl Market {
+impl Opportunities {
     pub fn new(
         destination: Destination,
-        bodies: &[Body],
+        catalogue: &Catalogue,
         members: Vec<u32>,
-        masses: Vec<f64>,
         layout: Layout,
         entries: Vec<Entry>,
         watch: &Watch,
@@ -162,10 +165,19 @@ impl Market {
         let charts = members.par_iter().zip(entries.par_chunks(layout.entries()));
         let offers = charts
             .map(|(&member, chart)| {
-                watch.check().map(|()| offers(&destination, &bodies[member as usize], &layout, chart))
+                watch
+                    .check()
+                    .map(|()| offers(&destination, &catalogue.bodies[member as usize], &layout, chart))
             })
             .collect::<Result<_>>()?;
-        Ok(Self { destination, members, masses, layout, entries, offers })
+        let numbers = members.iter().copied().zip(0..).collect();
+        let masses = members.iter().map(|&index| catalogue.masses_kg[index as usize]).collect();
+        Ok(Self { destination, members, numbers, masses, layout, entries, offers })
+    }
+
+    /// The number here of the asteroid that has this index in the catalogue.
+    pub fn member(&self, asteroid: u32) -> Option<u32> {
+        self.numbers.get(&asteroid).copied()
     }
 
     /// The mass that arrives, in kg.
@@ -235,12 +247,12 @@ impl Market {
         let (asteroid, start, Layout { points, levels }) =
             (self.members[member as usize], self.destination.rules.start, &self.layout);
         let departure = start + f64::from(choice.departure);
-        let place = bodies[asteroid as usize].true_longitude(departure) / TAU * *points as f64;
+        let position = bodies[asteroid as usize].true_longitude(departure) / TAU * *points as f64;
         let chart = &self.entries[member as usize * self.layout.entries()..];
         let (lower, share) = (choice.level as usize, f64::from(choice.level.fract()));
         let part = |part: usize| {
             let [low, high] = [lower, (lower + 1).min(levels.len() - 1)]
-                .map(|level| periodic(&chart[level * points..][..*points], part, place));
+                .map(|level| periodic(&chart[level * points..][..*points], part, position));
             if high.is_nan() {
                 low
             } else if low.is_nan() {

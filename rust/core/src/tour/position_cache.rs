@@ -5,11 +5,11 @@ use rayon::prelude::*;
 use super::grid::{EARTH, FlownLeg, Grid, Leg, Vertex};
 use super::neighbours::{Snapshot, single};
 use super::route::World;
+use crate::constants::{AU, DAY, MU_SUN};
 use crate::math::Vector;
 use crate::orbit::State;
 use crate::orbit::batch::Legs;
 use crate::orbit::ephemeris::Body;
-use crate::rules::{AU, DAY, MU_SUN};
 use crate::{Result, Watch};
 
 /// Launches are tried over this many of the Earth's years, and last up to this many Hohmann times.
@@ -29,7 +29,7 @@ pub struct Launch {
     pub cost: f32,
 }
 
-pub struct Sky {
+pub struct PositionCache {
     pub grid: Grid,
     /// The first snapshot's epoch on the grid, and the epochs from each to the next.
     pub offset: usize,
@@ -41,7 +41,7 @@ pub struct Sky {
     hohmann_days: f64,
 }
 
-impl Sky {
+impl PositionCache {
     pub fn new(grid: Grid, offset: usize, stride: usize, bodies: &[Body], watch: &Watch) -> Result<Self> {
         let frames =
             || (0..grid.epochs.saturating_sub(offset).div_ceil(stride)).into_par_iter().with_max_len(1);
@@ -49,17 +49,17 @@ impl Sky {
             watch.check().map(|()| Snapshot::new(bodies, &grid.members, grid.mjd(offset + frame * stride)))
         };
         let snapshots = frames().map(snapshot).collect::<Result<Vec<_>>>()?;
-        let radius = grid.members.iter().map(|&member| bodies[member as usize].shape[0]).sum::<f64>()
+        let radius = grid.members.iter().map(|&member| bodies[member as usize].elements[0]).sum::<f64>()
             / grid.members.len().max(1) as f64;
         let hohmann_days = std::f64::consts::PI
-            * ((0.5 * (radius + grid.rules.earth.shape[0]) * AU).powi(3) / MU_SUN).sqrt()
+            * ((0.5 * (radius + grid.rules.earth.elements[0]) * AU).powi(3) / MU_SUN).sqrt()
             / DAY;
-        let mut sky =
+        let mut cache =
             Self { grid: grid.clone(), offset, stride, snapshots, launches: Vec::new(), hohmann_days };
-        sky.launches = frames()
-            .map(|frame| watch.check().map(|()| sky.launches_to(frame, bodies)))
+        cache.launches = frames()
+            .map(|frame| watch.check().map(|()| cache.launches_to(frame, bodies)))
             .collect::<Result<_>>()?;
-        Ok(sky)
+        Ok(cache)
     }
 
     pub fn epoch(&self, frame: usize) -> usize {

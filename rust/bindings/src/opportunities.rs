@@ -1,0 +1,184 @@
+//! The opportunities of an atlas, windows over them, and what they make asteroids worth.
+
+use gtoc11_core::Error;
+use gtoc11_core::schedule::balance::{Assignment, Balance, Cooling};
+use gtoc11_core::schedule::prices::Masses;
+use gtoc11_core::schedule::windows::{Annealing, Visit, Windows};
+use gtoc11_core::schedule::{opportunities, worth};
+use gtoc11_core::tour::polish::Appraiser;
+use gtoc11_core::tour::route::each_tour;
+use numpy::{PyReadonlyArray2, PyReadonlyArrayDyn};
+use pyo3::prelude::*;
+use rayon::prelude::*;
+
+use crate::records::{self, Annealed, Balanced, Flyby, Rendezvous};
+use crate::runtime::{raise, require, run};
+use crate::transfers::{Layout, Transfers};
+use crate::world::World;
+
+#[derive(FromPyObject)]
+pub struct PyCooling {
+    moves: usize,
+    heat: f64,
+    move_gaps: bool,
+}
+
+fn py_windows(Windows { order, boundaries, prices }: Windows) -> records::Windows {
+    records::Windows { order: order.iter().map(|&station| station as u32 + 1).collect(), boundaries, prices }
+}
+
+#[pyclass(frozen, module = "gtoc11._core")]
+pub struct Opportunities {
+    pub world: Py<World>,
+    pub core: opportunities::Opportunities,
+}
+
+impl Opportunities {
+    fn visits(&self, flybys: &[Flyby]) -> PyResult<Vec<Visit>> {
+        let visit = |&Flyby { asteroid: id, epoch }: &Flyby| {
+            let member = self.core.member(self.world.get().index(id)?);
+            Ok((member.ok_or_else(|| raise(Error::UnknownAsteroid { id, list: "atlas" }))?, epoch))
+        };
+        flybys.iter().map(visit).collect()
+    }
+
+    fn windows(&self, records::Windows { order, boundaries, prices }: records::Windows) -> PyResult<Windows> {
+        let (world, stations) = (self.world.get(), self.world.get().rules.stations);
+        require([order.len(), boundaries.len() + 1, prices.len()] == [stations; 3], || {
+            format!("the windows are not those of {stations} stations")
+        })?;
+        let order =
+            order.iter().map(|&number| Ok(world.station(number)? as usize)).collect::<PyResult<_>>()?;
+        Ok(Windows { order, boundaries, prices })
+    }
+}
+
+#[pymethods]
+impl Opportunities {
+    #[new]
+    fn new(
+        py: Python<'_>,
+        ring: &Transfers,
+        ids: Vec<i64>,
+        layout: Layout,
+        charts: PyReadonlyArrayDyn<f32>,
+    ) -> PyResult<Self> {
+        let (world, layout) = (ring.world.get(), layout.checked()?);
+        let (members, entries) = (world.indices(&ids)?, charts.as_slice()?.as_chunks().0.to_vec());
+        require(entries.len() == members.len() * layout.entries(), || {
+            "the charts do not fit the asteroids".into()
+        })?;
+        let core = run(py, None, |watch| {
+            opportunities::Opportunities::new(
+                ring.destination.clone(),
+                world.catalogue(),
+                members,
+                layout,
+                entries,
+                watch,
+            )
+        })?;
+        Ok(Self { world: ring.world.clone_ref(py), core })
+    }
+
+    /// One annealing from each of `starts`, with its seed.
+    fn anneal(
+        &self,
+        py: Python<'_>,
+        flybys: Vec<Flyby>,
+        starts: Vec<records::Windows>,
+        seeds: Vec<u64>,
+        moves: usize,
+        temperature: f64,
+    ) -> PyResult<Vec<Annealed>> {
+        let visits = self.visits(&flybys)?;
+        let starts = starts.into_iter().map(|start| self.windows(start)).collect::<PyResult<Vec<_>>>()?;
+        run(py, None, |watch| {
+            let anneal = |(start, seed): (&Windows, u64)| {
+                let (found, lightest_kg) =
+                    self.core.anneal(&visits, start, Annealing { moves, temperature, seed }, watch)?;
+                Ok(Annealed { windows: py_windows(found), lightest_kg })
+            };
+            starts.par_iter().zip(seeds).with_max_len(1).map(anneal).collect()
+        })
+    }
+
+    /// One annealing for each seed, from these windows and each flyby's index in their order.
+    #[expect(clippy::too_many_arguments, reason = "Python gives them by name")]
+    fn balance(
+        &self,
+        py: Python<'_>,
+        flybys: Vec<Flyby>,
+        windows: records::Windows,
+        indices: Assignment,
+        factors: PyReadonlyArray2<f64>,
+        cooling: PyCooling,
+        seeds: Vec<u64>,
+    ) -> PyResult<Vec<Balanced>> {
+        let (visits, windows) = (self.visits(&flybys)?, self.windows(windows)?);
+        let factors = Masses { stations: windows.order.len(), values: factors.as_slice()?.to_vec() };
+        let fits = factors.values.len() == visits.len() * factors.stations
+            && indices.len() == visits.len()
+            && indices.iter().flatten().all(|&index| index < factors.stations);
+        require(fits, || "the assignment does not fit the flybys".into())?;
+        let cooling = Cooling { moves: cooling.moves, heat: cooling.heat, move_gaps: cooling.move_gaps };
+        run(py, None, |watch| {
+            let anneal = |&seed: &u64| {
+                let balance =
+                    Balance::new(&self.core, &visits, &factors, windows.clone(), indices.clone(), seed);
+                let best = balance.anneal(cooling, watch)?;
+                Ok(Balanced {
+                    windows: py_windows(best.windows),
+                    lightest_kg: best.lightest_kg,
+                    indices: best.indices,
+                })
+            };
+            seeds.par_iter().with_max_len(1).map(anneal).collect()
+        })
+    }
+
+    /// Each flyby's best transfer to each station that it can reach within the windows.
+    fn guesses(&self, flybys: Vec<Flyby>, windows: records::Windows) -> PyResult<Vec<Rendezvous>> {
+        let world = self.world.get();
+        let guesses = self.core.guesses(world.core().bodies, &self.visits(&flybys)?, &self.windows(windows)?);
+        Ok(guesses.iter().map(|guess| world.py_transfer(guess)).collect())
+    }
+}
+
+#[pyclass(frozen, module = "gtoc11._core")]
+pub struct Worth {
+    opportunities: Py<Opportunities>,
+    pub core: worth::Worth,
+}
+
+#[pymethods]
+impl Worth {
+    #[new]
+    fn new(
+        py: Python<'_>,
+        opportunities: Py<Opportunities>,
+        windows: records::Windows,
+        kg_per_km_s: f64,
+    ) -> PyResult<Self> {
+        let windows = opportunities.get().windows(windows)?;
+        let core =
+            run(py, None, |_| Ok(worth::Worth::new(&opportunities.get().core, &windows, kg_per_km_s)))?;
+        Ok(Self { opportunities, core })
+    }
+
+    /// Each tour at its best epochs, from a grid of `step` days, unless it gains more as it is.
+    fn polish(
+        &self,
+        py: Python<'_>,
+        tours: records::Tours,
+        step: f64,
+        deep_space: bool,
+    ) -> PyResult<records::Tours> {
+        let Opportunities { world, core } = self.opportunities.get();
+        let appraiser = Appraiser { world: world.get().core(), opportunities: core, worth: &self.core };
+        let tours = world.get().tours(&tours)?;
+        let found =
+            run(py, None, |watch| each_tour(&tours, watch, |tour| appraiser.polish(tour, step, deep_space)))?;
+        Ok(world.get().py_tours(&found))
+    }
+}

@@ -6,75 +6,57 @@ which is not written out.
 
 import contextlib
 import sys
-import tempfile
-from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 from unittest import mock
 
 import gtoc11
 import numpy as np
+from gtoc11.compute.progress import Task
 from gtoc11.model.mission import Mission
-from gtoc11.model.plan import DEEP_SPACE, Plan, Schedule, as_fleet
 from gtoc11.model.settings import RingSettings
-from gtoc11.run import context, priced
-from gtoc11.stages import assignment, finishing, fleet_search, scheduling
-from gtoc11.stages.screening import choose_ring
-from gtoc11.stages.task import Task
+from gtoc11.priced import method, search, windows
+from gtoc11.priced.ring import choose_ring
+from gtoc11.priced.tuning import TUNING
+from gtoc11.records import Terms, Windows
 
 SHORT = {"candidates": 3072, "beam_width": 80, "rounds": 5, "annealing_moves": 500}
+Replaced = list[tuple[object, str, object]]
 
 
-def flat_prices(*arguments: Any, first: Callable[..., Schedule] = scheduling.first_schedule) -> Schedule:
-    schedule = first(*arguments)
-    return schedule._replace(prices=[1 / len(schedule.order)] * len(schedule.order))
+def flat_prices(*arguments: Any) -> Windows:
+    first = windows.first_windows(*arguments)
+    return first._replace(prices=[1 / len(first.order)] * len(first.order))
 
 
-def without_deep_space(
-    mission: Mission, *arguments: Any, finish: Callable[..., Plan] = finishing.finish
-) -> Plan:
-    plan = finish(mission, *arguments)
-    deadlines = {move.asteroid: move.departure - mission.problem.wait_days for move in plan.transfers}
-    bare = [[point for point in tour if point.target != DEEP_SPACE] for tour in plan.tours]
-    return replace(plan, tours=as_fleet(mission.tours.optimise(bare, deadlines, False)))
+def tuned(**changes: Any) -> Replaced:
+    return [(method, "TUNING", replace(TUNING, **changes))]
 
 
 #: Changed settings, and what is replaced in the code.
-PARTS: dict[str, tuple[dict[str, Any], list[tuple[object, str, object]]]] = {
+PARTS: dict[str, tuple[dict[str, Any], Replaced]] = {
     "nothing": ({}, []),
-    "delayed arrivals": ({"atlas_levels": 1}, [(finishing, "_LIGHT", (1, 12))]),
+    "delayed arrivals": ({"atlas_levels": 1, "final_atlas_levels": 1}, []),
     "the lighter half of the candidates": ({"candidates": 1536}, []),
     "rounds after the first": ({"rounds": 1}, []),
-    "annealing the schedule between rounds": ({}, [(fleet_search, "_ANNEALING_MOVES", 0)]),
-    "station prices": (
-        {},
-        [(fleet_search, "_PRICE_DAMPING", 0.0), (scheduling, "first_schedule", flat_prices)],
-    ),
+    "annealing the schedule between rounds": ({}, tuned(annealing_moves=0)),
+    "station prices": ({}, [*tuned(price_damping=0.0), (search, "first_windows", flat_prices)]),
     "choosing the fleet jointly": (
         {"negotiation_sweeps": 0},
-        [
-            (fleet_search, "_NEGOTIATING", fleet_search._SETTLING),
-            (fleet_search, "_REBUILDING", fleet_search._SETTLING),
-            (fleet_search, "_FINES", (1e3, 1e3)),
-            (fleet_search, "_RIVALS", 0),
-        ],
+        tuned(negotiating=Terms(), rebuilding=Terms(), beam_fines_km_s=(1e3, 1e3), rivals=0),
     ),
-    "finer epochs in the pool": ({}, [(fleet_search, "_STEP_DAYS", 20.0), (fleet_search, "_STRIDES", (1,))]),
-    "deep-space impulses": ({}, [(finishing, "finish", without_deep_space)]),
-    "evening out after HiGHS": ({}, [(assignment, "_passes", lambda _: 0)]),
+    "finer epochs in the pool": ({}, tuned(step_days=20.0, strides=(1,))),
+    "evening out after HiGHS": ({"balancing_passes": 0}, []),
 }
 
 
-def estimate(
-    mission: Mission, seed: int, settings: dict[str, Any], replaced: list[tuple[object, str, object]]
-) -> float:
+def estimate(mission: Mission, seed: int, settings: dict[str, Any], replaced: Replaced) -> float:
+    options = {"config": {"priced": SHORT | settings}, "effort": "quick", "seed": seed}
     with contextlib.ExitStack() as stack:
-        publish = stack.enter_context(mock.patch.object(context.Run, "publish"))
         for owner, name, value in replaced:
             stack.enter_context(mock.patch.object(owner, name, value))
-        out = stack.enter_context(tempfile.TemporaryDirectory())
-        gtoc11.solve(out, mission.catalogue, effort="quick", seed=seed, config={"priced": SHORT | settings})
-    return mission.estimate(publish.call_args.args[0])
+        table = gtoc11.rendezvous_table(gtoc11.priced.search_tours(mission.catalogue, **options))
+        return gtoc11.refine(gtoc11.priced.dispatch(table, **options)).estimate
 
 
 def main() -> None:
@@ -84,7 +66,7 @@ def main() -> None:
     ring = choose_ring(mission, RingSettings(), None, np.random.default_rng(0), Task())
     for part, (settings, replaced) in PARTS.items():
         scores = [
-            estimate(mission, seed, settings, [*replaced, (priced, "choose_ring", lambda *_: ring)])
+            estimate(mission, seed, settings, [*replaced, (method, "choose_ring", lambda *_: ring)])
             for seed in seeds
         ]
         whole = whole or np.mean(scores)

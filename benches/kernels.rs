@@ -106,7 +106,7 @@ fn thrust(criterion: &mut Criterion) {
         flow::fly(dynamics, Precision::SKETCH.stepping, &mut arcs.clone())
     });
     let starts: Vec<_> = belt()[..64].iter().map(|body| (body.elements, 0.0)).collect();
-    measure(criterion, "minimum-time transfer from no guess", starts.len(), || {
+    measure(criterion, "first extremal at survey precision", starts.len(), || {
         let guesses = energy_optimal(dynamics.acceleration, &[1.1, 0.0, 0.0, 0.0, 0.0], &starts, 1.0);
         let aimed = guesses.iter().map(|guess| guess.map(|guess| Shot { goal: Goal::FreePhase, ..guess }));
         black_box(shoot(dynamics.acceleration, Precision::SURVEY, aimed));

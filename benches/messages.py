@@ -13,9 +13,9 @@ from typing import Any
 from unittest import mock
 
 import gtoc11
+from gtoc11.compute.workers import Workers
 from gtoc11.model.mission import Mission
-from gtoc11.stages.atlas import Atlas
-from gtoc11.stages.workers import Workers
+from gtoc11.priced.atlas import Atlas
 
 #: For each kind of work, its calls: items, seconds, bytes out and bytes back.
 CALLS: dict[str, list[tuple[int, float, int, int]]] = defaultdict(list)

@@ -16,7 +16,8 @@ import numpy as np
 from gtoc11 import AU, DAY, MU_SUN, _core
 from gtoc11.model.mission import Mission
 from gtoc11.model.settings import PaperSettings
-from gtoc11.stages.chains import prune
+from gtoc11.paper.pruning import prune
+from gtoc11.records import Question
 from numpy.linalg import norm
 from timing import best_of
 
@@ -100,11 +101,11 @@ def two_body(belt: gtoc11.Catalogue) -> None:
         )
     if pykep := peer("pykep"):
         lists = list(zip(r1.tolist(), v1.tolist(), r2.tolist(), seconds.tolist(), strict=True))
-        arcs["pykep"] = (
+        arcs["pykep, in a Python loop"] = (
             lambda: [pykep.lambert_problem(a, b, t, MU_SUN, False, 0) for a, _, b, t in lists],
             lambda found: np.array([[arc.v0[0], arc.v1[0]] for arc in found]),
         )
-        coasts["pykep"] = (
+        coasts["pykep, in a Python loop"] = (
             lambda: [pykep.propagate_lagrangian([r, v], t, MU_SUN) for r, v, _, t in lists],
             np.array,
         )
@@ -117,12 +118,12 @@ def extremals(belt: gtoc11.Catalogue) -> np.ndarray:
     mission = Mission(gtoc11.Problem(), belt)
     ids = prune(mission, PaperSettings())[:ARCS]
     answers = mission.transfers_to(gtoc11.Ring(1.1)).minimum_time(
-        [(id, 97000.0, None) for id in ids.tolist()]
+        [Question(id, 97000.0, None) for id in ids.tolist()]
     )
     elements = gtoc11.to_equinoctial(*belt.state(ids, 97000.0)) / [AU, 1, 1, 1, 1, 1]
     return np.array(
         [
-            [*start, *answer[0][5], start[5] + answer[0][4]]
+            [*start, *answer.transfer.costates, start[5] + answer.transfer.sweep]
             for start, answer in zip(elements, answers, strict=True)
             if answer
         ]
@@ -219,7 +220,7 @@ def thrust(belt: gtoc11.Catalogue, unrolled: bool) -> None:
     ours = best_of(REPEATS, lambda: our_arcs(starts, tolerance)) / len(starts)
     print(
         "\nArc with its Jacobian: time, its ratio to ours, and relative error of the state, then of the "
-        "Jacobian"
+        "Jacobian.\nheyoka integrates in time, and gtoc11 in true longitude."
     )
     show(f"gtoc11 {tolerance:.0e}", ours, ours, *errors(our_arcs(starts, tolerance)))
     for name, (seconds, error) in theirs.items():

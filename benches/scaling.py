@@ -14,17 +14,19 @@ from os import environ
 import gtoc11
 import numpy as np
 from gtoc11 import _core
+from gtoc11.compute.progress import Task
+from gtoc11.compute.workers import Workers
 from gtoc11.model.mission import Mission
 from gtoc11.model.settings import PricedSettings
-from gtoc11.stages.atlas import Atlas, chart_atlas
-from gtoc11.stages.fleet_search import FleetSearch, SearchState, run_beams
-from gtoc11.stages.screening import Screen
-from gtoc11.stages.task import Task
-from gtoc11.stages.workers import Workers
+from gtoc11.priced.atlas import Atlas, Size, chart_atlas, chart_here
+from gtoc11.priced.beams import Frames, run_beams
+from gtoc11.priced.screen import Screen
+from gtoc11.priced.search import FleetSearch, SearchState
+from gtoc11.priced.tuning import TUNING
 from timing import best_of, in_process
 
 RING, USUAL = gtoc11.Ring(1.1), PricedSettings()
-ATLAS, SHARD = (USUAL.atlas_levels, USUAL.atlas_points), 3072
+ATLAS, SHARD = Size(USUAL.atlas_levels, USUAL.atlas_points), 3072
 WIDTHS = 10 * USUAL.beam_width, USUAL.beam_width
 #: By this round the beams have their full width.
 SETTLED = 36
@@ -41,7 +43,7 @@ def charted() -> tuple[Mission, Atlas]:
 def rounds(mission: Mission, atlas: Atlas, width: int) -> tuple[SearchState, Work]:
     """A state that beams of this width have filled, and a function that makes one round from it."""
     search, random = (
-        FleetSearch(mission, atlas, PricedSettings(beam_width=width), Workers()),
+        FleetSearch(mission, atlas, PricedSettings(beam_width=width), TUNING, Workers()),
         np.random.default_rng,
     )
     first = search.advance(search.start(random(0)), random(0))
@@ -89,11 +91,11 @@ def main() -> None:
 
     mission, atlas = charted()
     (_, wide), (state, usual) = (rounds(mission, atlas, width) for width in WIDTHS)
-    shard = partial(chart_atlas, mission, RING, atlas.ids[:SHARD], ATLAS, Workers(), Task(), cached=False)
+    shard = partial(chart_here, mission, RING, atlas.ids[:SHARD], ATLAS)
     tolls = [np.zeros(len(atlas.ids), np.float32)]
 
     def beam(width: int) -> None:
-        run_beams(mission, atlas, state.schedule, state.kg_per_km_s, (0, 8), width, tolls, _core.Watch())
+        run_beams(mission, atlas, TUNING, state.pricing, Frames(0, 8), width, tolls, _core.Watch())
 
     compare("a shard of the atlas, on one thread and two", on_threads(1, shard), on_threads(2, shard))
     compare("a round, on one thread and two", on_threads(1, usual), on_threads(2, usual), turns=12)

@@ -4,11 +4,12 @@ import sys
 
 import gtoc11
 from gtoc11 import _core
-from gtoc11.api.catalogue import choose_catalogue
 from gtoc11.model.mission import Mission
-from gtoc11.model.plan import flybys
 from gtoc11.model.settings import PaperSettings
-from gtoc11.stages import chains, tune
+from gtoc11.model.tours import flybys
+from gtoc11.paper import tune
+from gtoc11.paper.tours import search_chains
+from gtoc11.stages.catalogue import choose_catalogue
 from timing import best_of
 
 
@@ -16,10 +17,10 @@ def main() -> None:
     mission = Mission(gtoc11.Problem(), choose_catalogue(sys.argv[1] if len(sys.argv) > 1 else None))
     settings, ring = PaperSettings(), gtoc11.Ring(1.11)
     print(f"{mission.catalogue.description}; {_core.threads()} threads, {_core.instruction_set()}")
-    visits = (2 * flybys(*chains.search_chains(mission, settings, ring)))[:313]
+    visits = (2 * flybys(*search_chains(mission, settings, ring)))[:313]
     stages = {
-        "ten ships at width 600": lambda: chains.search_chains(mission, settings, ring),
-        "table for 313 asteroids": lambda: mission.transfers_to(ring).table(visits, 16),
+        "ten ships at width 600": lambda: search_chains(mission, settings, ring),
+        "table for 313 asteroids": lambda: mission.transfers_to(ring).table(visits, 16, None),
         "one evaluation of tune": lambda: tune.merits(mission, settings, [(349, 180, 1.11)], _core.Watch()),
     }
     for name, work in stages.items():

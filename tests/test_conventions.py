@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 from gtoc11.formats.solution import render_solution
 from gtoc11.model.mission import Mission
-from gtoc11.model.plan import Plan, Waypoint
+from gtoc11.model.tours import Trajectories
+from gtoc11.records import Waypoint
 from numpy.linalg import norm
 
 
@@ -36,7 +37,7 @@ def test_our_rows_for_the_same_tour_follow_the_same_conventions(excerpt, officia
     theirs = np.loadtxt(excerpt[:9])
     tour = tuple(Waypoint(int(row[10]), row[0]) for row in theirs if row[10])
     text = (
-        render_solution(Plan(gtoc11.Ring(1.1), (tour,), ()), Mission(gtoc11.Problem(), official))
+        render_solution(Trajectories(gtoc11.Ring(1.1), (tour,), ()), Mission(gtoc11.Problem(), official))
         .decode()
         .splitlines()
     )

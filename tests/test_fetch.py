@@ -7,10 +7,10 @@ import threading
 
 import gtoc11
 import pytest
-from gtoc11.api.catalogue import choose_catalogue
 from gtoc11.formats import download
 from gtoc11.formats.catalogue import write_catalogue
 from gtoc11.model import catalogue
+from gtoc11.stages.catalogue import choose_catalogue
 
 
 @pytest.fixture

@@ -151,6 +151,16 @@ def test_wrong_settings_get_file_line_and_cause(content, message, write):
         read_settings(write(content))
 
 
+def test_a_key_of_the_refinement_follows_annealing_moves_only_if_it_is_left_out():
+    def sizes(**given):
+        priced = read_settings({"priced": given}).at("quick").priced
+        return priced.final_atlas_points, priced.balancing_moves, priced.balancing_passes
+
+    assert sizes() == sizes(annealing_moves=1500) == (12, 600_000, 2)
+    assert sizes(annealing_moves=6000) == (24, 1_050_000, 4)
+    assert sizes(annealing_moves=6000, final_atlas_points=8, balancing_passes=1) == (8, 1_050_000, 1)
+
+
 @pytest.mark.skipif(sys.platform != "linux", reason="the caps are Linux's")
 @pytest.mark.parametrize(
     ("arguments", "content", "status", "message"),

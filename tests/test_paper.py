@@ -7,9 +7,10 @@ import gtoc11
 import numpy as np
 import pytest
 from gtoc11 import _core
+from gtoc11.compute.optimisers import Landscape, genetic, swarm
 from gtoc11.model.mission import Mission
+from gtoc11.records import Offers
 from gtoc11.stages import refine
-from gtoc11.stages.optimisers import Landscape, genetic, swarm
 
 
 def test_a_run_writes_a_solution_that_verifies_and_exports(paper_run, cli, small_config, tmp_path):
@@ -24,6 +25,11 @@ def test_a_run_writes_a_solution_that_verifies_and_exports(paper_run, cli, small
     assert "synthetic" in shown
     assert "Leaderboard" not in shown
     assert len(json.loads(cli("tours", folder / "tours.csv", "--json").stdout)["delta_v_km_s"]) == 2
+
+
+def test_the_search_keeps_its_score(paper_run):
+    """The floor is 2% under what this seed reaches."""
+    assert paper_run.score > 1e9
 
 
 def test_a_seed_fixes_the_result_on_any_number_of_threads(paper_run, cli, small_config, tmp_path):
@@ -47,12 +53,10 @@ def test_a_seed_fixes_the_result_on_any_number_of_threads(paper_run, cli, small_
 def test_a_failed_transfer_is_repaired(belt, small_config, tmp_path, monkeypatch):
     exact, failed = refine.exact_transfers, []
 
-    def fail_once(mission, ring, fleet, guesses):
-        failed[:] = failed or [guesses[0][0]]
-        return [
-            None if guess == failed[0] else found
-            for (guess, _), found in zip(guesses, exact(mission, ring, fleet, guesses), strict=True)
-        ]
+    def fail_once(mission, ring, tours, guesses, windows):
+        failed[:] = failed or [guesses[0]]
+        found = exact(mission, ring, tours, guesses, windows)
+        return [None if guess == failed[0] else one for guess, one in zip(guesses, found, strict=True)]
 
     monkeypatch.setattr(refine, "exact_transfers", fail_once)
     assert gtoc11.solve(tmp_path, belt, method="paper", effort="quick", config=small_config).score > 0
@@ -82,7 +86,7 @@ def test_the_dispatcher_allocates_rebalances_and_trims(belt):
         (4, 1, 200, 4e13),
         (5, 2, 900, 9e13),
     ]
-    dispatcher = _core.Dispatcher(world, 1.0, offers, [[0, 1, 2, 3, 4, 5, 6]])
+    dispatcher = _core.Dispatcher(world, 1.0, Offers(*zip(*offers, strict=True)), [[0, 1, 2, 3, 4, 5, 6]])
     genes = [0.9, 0.1, 3, 1, 90]
     assert [sorted(site) for site in dispatcher.assign(genes)] == [[0, 1], [3, 5]]
     assert dispatcher.scores(np.array([genes], float))[0] == pytest.approx(1e-10 * 7e13 / (1 + 5 / 50) ** 2)

@@ -8,18 +8,22 @@ import gtoc11
 import numpy as np
 import pytest
 from gtoc11 import _core
+from gtoc11.compute.progress import Task
+from gtoc11.compute.resources import workers_for
+from gtoc11.compute.workers import Workers
 from gtoc11.formats.plan import read_plan
 from gtoc11.model.mission import Mission
-from gtoc11.model.plan import Transfer, flybys
-from gtoc11.model.settings import PricedSettings
-from gtoc11.run import rounds
-from gtoc11.run.resources import workers_for
-from gtoc11.stages import finishing, refine, scheduling
-from gtoc11.stages.atlas import chart_atlas
-from gtoc11.stages.fleet_search import FleetSearch, run_beams
-from gtoc11.stages.screening import Screen
-from gtoc11.stages.task import Task
-from gtoc11.stages.workers import Workers
+from gtoc11.model.settings import PRICED_EFFORTS, PricedSettings
+from gtoc11.model.tours import flybys
+from gtoc11.model.windows import windows_between
+from gtoc11.priced import rounds
+from gtoc11.priced.atlas import Size, chart_atlas, chart_visited
+from gtoc11.priced.beams import Frames, run_beams
+from gtoc11.priced.screen import Screen
+from gtoc11.priced.search import FleetSearch
+from gtoc11.priced.tuning import TUNING
+from gtoc11.priced.windows import Scheduler
+from gtoc11.stages.refine import exact_transfers
 from scipy.optimize import linprog
 
 WINNERS = 8443.63
@@ -32,6 +36,11 @@ def test_a_run_writes_every_file_and_a_solution_near_its_estimate(priced_run, be
     assert {"plan.json", "tours.csv", "summary.json", "report.html"} <= {
         path.name for path in priced_run.folder.iterdir()
     }
+
+
+def test_the_search_keeps_its_score(priced_run):
+    """The floor is 2% under what this seed reaches."""
+    assert priced_run.score > 1e9
 
 
 def test_it_beats_the_papers_method(priced_run, paper_run):
@@ -104,36 +113,46 @@ def test_a_bad_time_is_refused(time, tmp_path):
         gtoc11.solve(tmp_path, time=time)
 
 
-@pytest.fixture(scope="module")
-def scheduled(priced_run, belt):
-    stored, random = read_plan(priced_run.folder / "plan.json"), np.random.default_rng(0)
-    mission, plan = Mission(stored.problem, belt), stored.plan
-    market = finishing.chart_visited(mission, plan.ring, plan.tours, (8, 24)).market(mission)
-    start = scheduling.first_schedule(mission, plan.transfers[0].arrival, random)
-    found = scheduling.anneal(mission, market, plan.ring, plan.tours, [start], 300, scheduling.HOT, random)
-    return mission, found, [Transfer(*guess) for guess in market.guesses(flybys(*plan.tours), found.schedule)]
+def scheduled(plan, size):
+    """The plan's tours, scheduled again on an atlas of this size, and the transfers that it offers."""
+    mission, tours = plan._mission, plan.fleet._tours
+    atlas = chart_visited(mission, plan.ring, tours, size)
+    scheduler = Scheduler(mission, atlas.opportunities(mission), plan.ring)
+    found = scheduler.afresh(tours, atlas.first_arrival(mission, tours), 300, np.random.default_rng(0))
+    return mission, found, scheduler.opportunities.guesses(flybys(*tours), found.windows)
 
 
-def test_the_atlas_agrees_with_exact_rendezvous(scheduled):
-    mission, found, guesses = scheduled
+ATLAS_SIZES = {
+    size
+    for effort in PRICED_EFFORTS.values()
+    for size in (
+        Size(effort.atlas_levels, effort.atlas_points),
+        Size(effort.final_atlas_levels, effort.final_atlas_points),
+    )
+}
+
+
+@pytest.mark.parametrize("size", sorted(ATLAS_SIZES), ids=str)
+def test_the_atlas_agrees_with_exact_rendezvous_at_each_efforts_sizes(size, priced_run):
+    mission, found, guesses = scheduled(priced_run.plan, size)
     windows = dict(
-        zip(found.schedule.order, refine.windows_between(mission, found.schedule.boundaries), strict=True)
+        zip(found.windows.order, windows_between(mission.problem, found.windows.boundaries), strict=True)
     )
-    exact = refine.exact_transfers(
-        mission, found.ring, found.fleet, [(guess, windows[guess.station]) for guess in guesses]
-    )
+    exact = exact_transfers(mission, found.ring, found.tours, guesses, windows)
     errors = [
         abs(b.arrival - b.departure - a.arrival + a.departure)
         for a, b in zip(guesses, exact, strict=True)
         if b
     ]
+    print(size, len(errors), len(guesses), np.quantile(errors, [0.5, 0.9, 1]))
+    # A day of flight is 0.1% of the mass that arrives.
     assert len(errors) > 0.9 * len(guesses)
     assert np.median(errors) < 1
     assert np.quantile(errors, 0.9) < 4
 
 
-def test_the_schedules_value_is_that_of_the_linear_program(scheduled):
-    mission, found, guesses = scheduled
+def test_the_schedules_value_is_that_of_the_linear_program(priced_run):
+    mission, found, guesses = scheduled(priced_run.plan, Size(5, 12))
     masses, asteroids = (
         np.array(mission.delivered(guesses)) / 1e14,
         sorted({guess.asteroid for guess in guesses}),
@@ -179,13 +198,13 @@ def test_a_beam_does_not_depend_on_the_threads_or_on_the_beams_beside_it(belt):
         np.random.default_rng(0),
     )
     ring = gtoc11.Ring(1.1)
-    atlas = chart_atlas(mission, ring, Screen().best(mission, ring, 300), (1, 4), Workers(), Task())
-    state = FleetSearch(mission, atlas, PricedSettings(), Workers()).start(random)
+    atlas = chart_atlas(mission, ring, Screen().best(mission, ring, 300), Size(1, 4), Workers(), Task())
+    state = FleetSearch(mission, atlas, PricedSettings(), TUNING, Workers()).start(random)
     tolls = list(random.random((3, len(atlas.ids)), np.float32))
 
     def first_beam(threads, count):
         with workers_for(threads, None):
-            terms = state.schedule, state.kg_per_km_s, (0, 8), 1500
+            terms = TUNING, state.pricing, Frames(0, 8), 1500
             return run_beams(mission, atlas, *terms, tolls[:count], _core.Watch())[0].tolist()
 
     assert first_beam(1, 1) == first_beam(3, 3) != []

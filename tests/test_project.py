@@ -12,7 +12,21 @@ from gtoc11.model.settings import Settings
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-LAYERS = ["errors", "_core", "model", "formats", "stages", "report", "run", "api", "cli"]
+LAYERS = [
+    "errors",
+    "records",
+    "_core",
+    "model",
+    "formats",
+    "compute",
+    "stages",
+    "paper",
+    "priced",
+    "report",
+    "run",
+    "api",
+    "cli",
+]
 
 
 def blocks(language):
@@ -46,7 +60,11 @@ def test_every_public_name_and_setting_is_documented_and_every_link_leads_somewh
         for table in Settings.model_fields.values()
         for name in getattr(table.annotation, "model_fields", ())
     ]
-    assert [name for name in [*gtoc11.__all__, *settings] if not re.search(rf"`[\w.]*\b{name}\b", text)] == []
+    assert [
+        name
+        for name in [*gtoc11.__all__, *gtoc11.paper.__all__, *gtoc11.priced.__all__, *settings]
+        if not re.search(rf"`[\w.]*\b{name}\b", text)
+    ] == []
     assert all(getattr(gtoc11, name) is not None for name in gtoc11.__all__)
     for page in PAGES:
         for link in re.findall(r"\]\((?!http)([^)#]+)", page.read_text()):
@@ -73,18 +91,38 @@ def test_imports_run_one_way_and_nothing_uses_pickle():
             assert all(LAYERS.index(name.split(".")[1]) <= LAYERS.index(layer) for name in imports[module]), (
                 module
             )
+        assert layer != "priced" or not any(name.startswith("gtoc11.paper") for name in imports[module])
+        assert layer != "compute" or not any(
+            ".model." in name and ".checked" not in name for name in imports[module]
+        )
     assert len(list(graphlib.TopologicalSorter(imports).static_order())) > len(LAYERS)
+
+
+@pytest.mark.parametrize("crate", ["core", "bindings"])
+def test_no_rust_module_imports_its_own_importer(crate):
+    """Both among a crate's top modules, and among the files of each."""
+    source, top, inner = ROOT / "rust" / crate / "src", {}, {}
+    for path in set(source.rglob("*.rs")) - {source / "lib.rs"}:
+        code = re.sub(r"//.*", "", path.read_text().split("#[cfg(test)]")[0])
+        name = path.relative_to(source).parts[0].removesuffix(".rs")
+        top.setdefault(name, set()).update(set(re.findall(r"\bcrate::([a-z_]+)::", code)) - {name})
+        siblings = re.findall(rf"\b(?:super|crate::{name})::([a-z_]+)::", code)
+        inner[name, path.stem] = {(name, sibling) for sibling in siblings}
+    for graph in (top, inner):
+        assert len(list(graphlib.TopologicalSorter(graph).static_order())) > 5
 
 
 def test_the_verifier_shares_no_code_with_the_solver():
     for path in (ROOT / "rust" / "core" / "src" / "verify").glob("*.rs"):
-        assert not re.search(r"\b(tour|thrust|schedule)::", path.read_text())
+        assert not re.search(r"\b(tour|thrust|schedule|writer)::", path.read_text())
 
 
 def test_public_objects_have_no_attribute_that_the_docs_leave_out(priced_run, belt):
     text, ring = "".join(page.read_text() for page in PAGES), gtoc11.Ring(1.1)
     verdict, transfer = priced_run.verdict, gtoc11.min_time_transfer(belt, 7, 97000, ring)
     objects = [belt, ring, gtoc11.Problem(), transfer, priced_run, verdict, verdict.margins[0]]
+    table = gtoc11.rendezvous_table(priced_run.plan.fleet)
+    objects += [priced_run.plan, table.fleet, table, gtoc11.Schedule(table, [0])]
     names = {name for value in objects for name in dir(value) if name[0] != "_"} - set(
         dir(pydantic.BaseModel)
     )

@@ -12,12 +12,12 @@ import time
 import filelock
 import gtoc11
 import pytest
+from gtoc11.compute.progress import Task
+from gtoc11.compute.workers import Workers
 from gtoc11.formats import files
 from gtoc11.model.mission import Mission
 from gtoc11.model.settings import PaperSettings
-from gtoc11.stages import tune
-from gtoc11.stages.task import Task
-from gtoc11.stages.workers import Workers
+from gtoc11.paper import tune
 
 
 def interrupt(command, folder, sign, how):

@@ -7,9 +7,11 @@ import numpy as np
 import pytest
 from gtoc11.formats.tours import read_tours
 from gtoc11.model.mission import Mission
-from gtoc11.model.plan import DEEP_SPACE, as_fleet, flybys
 from gtoc11.model.settings import PaperSettings
-from gtoc11.stages import chains
+from gtoc11.model.tours import DEEP_SPACE, as_tours, flybys
+from gtoc11.paper.merit import simplified_delta_v
+from gtoc11.paper.pruning import prune
+from gtoc11.paper.tours import search_chains
 
 PUBLISHED_M_S = [
     14261.473,
@@ -34,7 +36,7 @@ def test_the_winning_tours_cost_what_their_authors_publish(cli, shared, official
 def test_deep_space_impulses_save_delta_v_and_move_no_flyby(shared, official):
     mission = Mission(gtoc11.Problem(), official)
     fleet = read_tours(shared / "data" / "winning_tours.csv", mission)
-    better = as_fleet(mission.tours.optimise(fleet, None, True))
+    better = as_tours(mission.tours.optimise(fleet, None))
     assert flybys(*better) == flybys(*fleet)
     assert any(point.target == DEEP_SPACE for tour in better for point in tour)
     assert (np.array(mission.tours.delta_v(better)) <= mission.tours.delta_v(fleet)).all()
@@ -49,29 +51,27 @@ def mission(belt):
 @pytest.mark.parametrize(("width", "leg_days"), [(20, 180), (10, 90), (10, 330)])
 def test_the_neighbour_filter_loses_nothing_against_brute_force(mission, width, leg_days):
     settings = PaperSettings(beam_width=width, leg_days=leg_days)
-    assert chains.search_chains(mission, settings, RING) == chains.search_chains(
-        mission, settings, RING, filtered=False
-    )
+    assert search_chains(mission, settings, RING) == search_chains(mission, settings, RING, filtered=False)
 
 
 def test_chains_keep_the_papers_rules(mission):
-    fleet = chains.search_chains(mission, PaperSettings(beam_width=50), RING)
+    fleet = search_chains(mission, PaperSettings(beam_width=50), RING)
     visited = [asteroid for asteroid, _ in flybys(*fleet)]
     assert len(set(visited)) == len(visited) > 60
-    assert set(visited) <= set(chains.prune(mission, PaperSettings()))
+    assert set(visited) <= set(prune(mission, PaperSettings()))
     for ship, tour in enumerate(fleet):
         legs = np.diff([point.epoch for point in tour]).round(6)
         assert (tour[0].epoch, legs[0]) == (pytest.approx(95739 + 36.525 * ship), 349)
         assert set(legs[1:]) <= {150, 180, 210}
-        spent = chains.simplified_delta_v(mission, tuple(tour[:end] for end in range(2, len(tour) + 1)))
+        spent = simplified_delta_v(mission, tuple(tour[:end] for end in range(2, len(tour) + 1)))
         assert np.diff(spent).max() <= 1.5 + 1e-4
         assert mission.tours.delta_v([tour])[0] <= spent[-1] <= 30
 
 
 def test_skipping_drops_the_tail_and_never_costs_more(mission):
-    fleet = chains.search_chains(mission, PaperSettings(beam_width=10), RING)
+    fleet = search_chains(mission, PaperSettings(beam_width=10), RING)
     needed = [asteroid for tour in fleet for asteroid, _ in flybys(tour)[:-3:2]]
-    skipped = as_fleet(mission.tours.skip(fleet, needed))
+    skipped = as_tours(mission.tours.skip(fleet, needed))
     assert set(needed) <= {asteroid for asteroid, _ in flybys(*skipped)}
     assert all(tour[-1].target in needed for tour in skipped)
     assert len(flybys(*skipped)) < 0.7 * len(flybys(*fleet))

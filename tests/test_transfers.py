@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 from gtoc11 import _core
 from gtoc11.model.mission import Mission
-from gtoc11.model.plan import Transfer
 from gtoc11.model.settings import PaperSettings
-from gtoc11.stages.chains import prune
+from gtoc11.paper.pruning import prune
+from gtoc11.records import Flyby, Question, Request, Window
 from numpy.testing import assert_allclose
 from scipy.integrate import solve_ivp
 
@@ -61,7 +61,7 @@ def test_minimum_times_match_the_reference(official, shared):
 
 
 def converged_share(catalogue, ids):
-    questions = [(asteroid, 96000.0 + asteroid % 2000, None) for asteroid in ids.tolist()]
+    questions = [Question(asteroid, 96000.0 + asteroid % 2000, None) for asteroid in ids.tolist()]
     answers = Mission(gtoc11.Problem(), catalogue).transfers_to(RING).minimum_time(questions)
     return 1 - answers.count(None) / len(answers)
 
@@ -91,13 +91,12 @@ def test_a_circular_transfer_takes_about_edelbaums_time():
 def test_the_table_agrees_with_exact_rendezvous(belt):
     mission = Mission(gtoc11.Problem(), belt)
     transfers, ids = mission.transfers_to(RING), prune(mission, PaperSettings())[:12].tolist()
-    table, failed, _ = transfers.table([(asteroid, 97000.0) for asteroid in ids], 16)
-    table = [Transfer(*row) for row in table]
+    table, failed, _ = transfers.table([Flyby(asteroid, 97000.0) for asteroid in ids], 16, None)
     assert failed == 0
     assert {(row.asteroid, row.station) for row in table} == {(a, s) for a in ids for s in range(1, 13)}
     assert min(row.departure for row in table) >= 97030
-    exact = transfers.refine([(row, 97030.0, (0.0, 2e5)) for row in table])
-    errors = [abs(Transfer(*found).arrival - row.arrival) for row, found in zip(table, exact, strict=True)]
+    exact = transfers.refine([Request(row, 97030.0, Window(0.0, 2e5)) for row in table])
+    errors = [abs(found.arrival - row.arrival) for row, found in zip(table, exact, strict=True)]
     assert np.median(errors) < 0.1
     assert max(errors) < 3
     for row in table[::150]:

@@ -296,7 +296,7 @@ def test_stepwise_thrust_closes_the_whole_arc(priced_run, belt, tmp_path):
     verdict = gtoc11.export(priced_run.folder, tmp_path / "held.txt", belt, thrust_type=0)
     assert verdict.score == pytest.approx(priced_run.score, rel=1e-4)
     text = (tmp_path / "held.txt").read_text()
-    rows = _core.Solution(text).transfers()[0][1]
+    rows = _core.Solution(text).transfers()[0].rows
     state = rows[0, 1:7]
 
     def rates(_, y, thrust):

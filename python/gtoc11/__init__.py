@@ -7,15 +7,22 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 if _TYPE_CHECKING:
+    from gtoc11 import paper, priced
     from gtoc11._core import AU, DAY, MU_SUN
-    from gtoc11.api.catalogue import Catalogue
     from gtoc11.api.kernels import flyby_impulses, from_equinoctial, lambert, propagate, to_equinoctial
     from gtoc11.api.solutions import export, verify
-    from gtoc11.api.solving import solve
-    from gtoc11.api.transfers import min_time_transfer
+    from gtoc11.api.solving import Result, solve
+    from gtoc11.api.transfers import Transfer, min_time_transfer
     from gtoc11.errors import ConvergenceError, Gtoc11Error, InputError, NoSolutionError, SingularError
     from gtoc11.model.problem import Problem
     from gtoc11.model.ring import Ring
+    from gtoc11.model.verdict import Verdict
+    from gtoc11.stages.catalogue import Catalogue
+    from gtoc11.stages.fleet import Fleet
+    from gtoc11.stages.plan import Plan
+    from gtoc11.stages.refine import refine
+    from gtoc11.stages.schedule import Schedule
+    from gtoc11.stages.table import RendezvousTable, rendezvous_table
 
 __all__ = [
     "AU",
@@ -23,18 +30,29 @@ __all__ = [
     "MU_SUN",
     "Catalogue",
     "ConvergenceError",
+    "Fleet",
     "Gtoc11Error",
     "InputError",
     "NoSolutionError",
+    "Plan",
     "Problem",
+    "RendezvousTable",
+    "Result",
     "Ring",
+    "Schedule",
     "SingularError",
+    "Transfer",
+    "Verdict",
     "export",
     "flyby_impulses",
     "from_equinoctial",
     "lambert",
     "min_time_transfer",
+    "paper",
+    "priced",
     "propagate",
+    "refine",
+    "rendezvous_table",
     "solve",
     "to_equinoctial",
     "verify",
@@ -43,14 +61,20 @@ __all__ = [
 # Each name loads on first use, so that `gtoc11 --help` imports neither numpy nor the optimisers.
 _HOMES = {
     "_core": ("AU", "DAY", "MU_SUN"),
-    "api.catalogue": ("Catalogue",),
     "api.kernels": ("flyby_impulses", "from_equinoctial", "lambert", "propagate", "to_equinoctial"),
     "api.solutions": ("export", "verify"),
-    "api.solving": ("solve",),
-    "api.transfers": ("min_time_transfer",),
+    "api.solving": ("Result", "solve"),
+    "api.transfers": ("Transfer", "min_time_transfer"),
     "errors": ("ConvergenceError", "Gtoc11Error", "InputError", "NoSolutionError", "SingularError"),
     "model.problem": ("Problem",),
     "model.ring": ("Ring",),
+    "model.verdict": ("Verdict",),
+    "stages.catalogue": ("Catalogue",),
+    "stages.fleet": ("Fleet",),
+    "stages.plan": ("Plan",),
+    "stages.refine": ("refine",),
+    "stages.schedule": ("Schedule",),
+    "stages.table": ("RendezvousTable", "rendezvous_table"),
 }
 
 if not _TYPE_CHECKING:
@@ -58,6 +82,8 @@ if not _TYPE_CHECKING:
     def __getattr__(name: str) -> object:
         if name == "__version__":
             return _import_module("importlib.metadata").version(__name__)
+        if name in ("paper", "priced"):
+            return _import_module(f"{__name__}.{name}")
         for home, names in _HOMES.items():
             if name in names:
                 globals()[name] = getattr(_import_module(f"{__name__}.{home}"), name)

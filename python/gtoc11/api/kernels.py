@@ -18,6 +18,7 @@ from gtoc11.errors import InputError
 from gtoc11.model.arrays import as_floats, common_shape
 from gtoc11.model.checked import Floats
 from gtoc11.model.problem import Problem
+from gtoc11.records import Way
 
 Mask = NDArray[np.bool_]
 Pair = tuple[Floats, Floats]
@@ -109,7 +110,7 @@ def lambert(
     if branch not in ("left", "right"):
         raise InputError(f"branch must be 'left' or 'right', not {branch!r}")
     batch = _Batch(mask, r1=(r1, 3), r2=(r2, 3), seconds=(seconds, 0))
-    way = int(revolutions), bool(prograde), branch == "right"
+    way = Way(int(revolutions), bool(prograde), right_branch=branch == "right")
     _core.lambert(batch.inputs, _positive("mu", mu), way, velocities := batch.pair(), batch.good)
     return batch.result(velocities)
 

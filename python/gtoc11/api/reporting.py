@@ -4,8 +4,6 @@ import os
 from pathlib import Path
 from typing import Literal
 
-from gtoc11.api.catalogue import CatalogueChoice, choose_catalogue
-from gtoc11.api.solutions import open_plan
 from gtoc11.errors import InputError
 from gtoc11.formats.files import PathLike, refuse_to_replace, write_atomically
 from gtoc11.formats.settings import Config, read_settings
@@ -19,7 +17,9 @@ from gtoc11.report.page import render_page
 from gtoc11.report.scene import Scene
 from gtoc11.report.tables import render_flybys, render_transfers
 from gtoc11.run import folder
+from gtoc11.stages.catalogue import CatalogueChoice, choose_catalogue
 from gtoc11.stages.check import check
+from gtoc11.stages.plan import Plan
 
 
 def write_report(
@@ -38,7 +38,7 @@ def write_report(
     file, plan = read_solution(solution), solution.with_name(folder.PLAN)
     of_run = solution.name == folder.SOLUTION and plan.exists()
     if of_run and config is None:
-        mission = open_plan(plan, catalogue)[1]
+        mission = Plan.load(plan, catalogue)._mission
     else:
         mission = Mission(read_settings(config).problem, choose_catalogue(catalogue))
     if animation and animation.suffix.lower() != ".gif":

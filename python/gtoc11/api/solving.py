@@ -1,46 +1,53 @@
 """From a catalogue to a verified solution in a run folder."""
 
 import hashlib
-import numbers
 from dataclasses import asdict, dataclass
 from importlib.metadata import version
 from pathlib import Path
 from time import monotonic
-from typing import Any, get_args
+from typing import Any
 
-from gtoc11.api.catalogue import CatalogueChoice, choose_catalogue
+from gtoc11.compute.display import display
+from gtoc11.compute.resources import workers_for
 from gtoc11.errors import InputError
 from gtoc11.formats.files import PathLike, write_atomically
 from gtoc11.formats.plan import read_plan
 from gtoc11.formats.settings import Config, read_settings
 from gtoc11.formats.summary import render_summary
 from gtoc11.formats.tours import read_tours, render_tours
-from gtoc11.model.checked import as_seconds
+from gtoc11.model.checked import as_seconds, require_one_of
 from gtoc11.model.mission import Mission
-from gtoc11.model.settings import PAPER_EFFORTS, PRICED_EFFORTS, Effort, Method, PaperSettings, at_effort
+from gtoc11.model.settings import Effort, Method
+from gtoc11.model.tours import Trajectories
 from gtoc11.model.verdict import Verdict
-from gtoc11.run import folder, paper, priced
-from gtoc11.run.context import Paused, Run
-from gtoc11.run.progress import Progress
-from gtoc11.run.resources import workers_for
+from gtoc11.paper import method as paper
+from gtoc11.priced import method as priced
+from gtoc11.run import folder
+from gtoc11.run.driver import Run
+from gtoc11.stages.catalogue import CatalogueChoice, choose_catalogue
+from gtoc11.stages.fleet import Fleet
+from gtoc11.stages.job import require_solvable
+from gtoc11.stages.plan import Plan
+
+_METHODS = {"priced": priced.STAGES, "paper": paper.STAGES}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Result:
     folder: Path
     #: Of the folder's solution; `None` if `until` stopped the run before there was one.
     verdict: Verdict | None
     #: The content of summary.json.
     summary: dict[str, Any]
+    plan: Plan | None = None
 
     @property
     def score(self) -> float | None:
         return self.verdict.score if self.verdict else None
 
-
-def _one_of(name: str, value: object, choices: tuple[str, ...]) -> None:
-    if value not in choices:
-        raise InputError(f"{name} must be one of {', '.join(choices)}; not {value!r}")
+    def __repr__(self) -> str:
+        outcome = f"J = {self.score:,.2f}" if self.verdict else "no solution yet"
+        return f"<Result: {outcome}, in {self.folder}>"
 
 
 def _effort_for(seconds: float | None) -> Effort:
@@ -49,9 +56,10 @@ def _effort_for(seconds: float | None) -> Effort:
     return "quick" if seconds < 180 else "deep"
 
 
-def _summary(run: Run, identity: dict[str, Any], stopped_after: str | None) -> dict[str, Any]:
-    verdict, plan_file = run.verdict, run.folder.path / folder.PLAN
-    plan = read_plan(plan_file).plan if verdict and plan_file.exists() else None
+def _summary(
+    run: Run, plan: Trajectories | None, identity: dict[str, Any], stopped_after: str | None
+) -> dict[str, Any]:
+    verdict = run.verdict
     stations = (
         [
             {
@@ -94,7 +102,7 @@ def solve(
     seed: int = 0,
     threads: int | None = None,
     scheduler: str | None = None,
-    _progress: Progress | None = None,
+    progress: bool = False,
 ) -> Result:
     """Solves the problem into the folder `out`, going on from any checkpoints that it holds.
 
@@ -106,53 +114,37 @@ def solve(
     effort = effort or _effort_for(seconds)
     if seconds is not None and method == "paper":
         raise InputError("the paper's method is a fixed amount of work; a time limit needs the priced method")
-    _one_of("method", method, get_args(Method))
-    _one_of("effort", effort, get_args(Effort))
+    require_one_of("method", method, _METHODS)
+    stages, given, shown = _METHODS[method], read_settings(config), display(progress)
     if until is not None:
-        _one_of(
-            f"until, for the {method} method,", until, paper.STAGES if method == "paper" else priced.STAGES
-        )
-    if not (isinstance(seed, numbers.Integral) and 0 <= seed < 2**63):
-        raise InputError(f"the seed must be a whole number from 0 to 2**63 - 1, not {seed!r}")
-    settings, progress = read_settings(config), _progress or Progress()
-    if settings.problem.impulses_per_leg < 3:
-        raise InputError(
-            "solve needs at least 3 impulses a leg: the launch, a burn after it, and one before the flyby"
-        )
-    search = (
-        at_effort(settings.paper, PAPER_EFFORTS[effort])
-        if method == "paper"
-        else at_effort(settings.priced, PRICED_EFFORTS[effort])
-    )
+        require_one_of(f"until, for the {method} method,", until, [stage.name for stage in stages])
+    require_solvable(given, effort, seed)
+    settings = given.at(effort, folder.stored_settings(Path(out), method, effort))
+    search, usual = (getattr(values, method).model_dump() for values in (settings, given.at(effort)))
     mission = Mission(settings.problem, choose_catalogue(catalogue))
-    progress.say(f"Catalogue: {mission.catalogue.description}")
-    fleet = None if tours is None else read_tours(tours, mission)
+    shown.say(f"Catalogue: {mission.catalogue.description}")
+    if kept := [f"{key} = {value}" for key, value in search.items() if value != usual[key]]:
+        shown.say(f"Going on with the folder's own settings: {', '.join(kept)}")
+    own = None if tours is None else Fleet._of(mission, given, read_tours(tours, mission))
     identity = {
         "method": method,
         "effort": effort,
         "seed": int(seed),
         "catalogue": {"asteroids": len(mission.catalogue), "checksum": mission.catalogue.checksum},
-        "tours_checksum": fleet and hashlib.sha256(render_tours(fleet).encode()).hexdigest(),
+        "tours_checksum": own and hashlib.sha256(render_tours(own._tours).encode()).hexdigest(),
         "settings": {
             "problem": settings.problem.model_dump(),
             "ring": settings.ring.model_dump(),
-            method: search.model_dump(),
+            method: search,
         },
     }
-    with workers_for(threads, scheduler) as workers, folder.open_folder(Path(out), identity) as place:
-        run = Run(mission, settings.ring, int(seed), place, progress, workers, until, fleet, deadline)
-        run.adopt_stored_solution()
-        stopped_after = None
-        try:
-            if isinstance(search, PaperSettings):
-                paper.solve(run, search)
-            else:
-                priced.solve(run, search)
-        except Paused:
-            stopped_after = until
-        summary = _summary(run, identity, stopped_after)
-        write_atomically({place.path / folder.SUMMARY: render_summary(summary)})
+    with workers_for(threads, scheduler) as workers, folder.open_folder(Path(out), identity) as opened:
+        run = Run(mission, given, settings, int(seed), shown, workers, until, deadline, folder=opened)
+        stopped_after, plan_file = run.complete(stages, own), opened.path / folder.PLAN
+        plan = read_plan(plan_file).plan if run.verdict and plan_file.exists() else None
+        summary = _summary(run, plan, identity, stopped_after)
+        write_atomically({opened.path / folder.SUMMARY: render_summary(summary)})
         run.report(summary)
     if deadline is not None and (late := monotonic() - deadline) > 1:
-        progress.say(f"The time limit was passed by {late:.0f} s, to finish a solution")
-    return Result(place.path, run.verdict, summary)
+        shown.say(f"The time limit was passed by {late:.0f} s, to finish a solution")
+    return Result(opened.path, run.verdict, summary, Plan._of(mission, plan) if plan else None)

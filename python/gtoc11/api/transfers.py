@@ -8,13 +8,13 @@ import numpy as np
 from gtoc11.errors import ConvergenceError, InputError
 from gtoc11.model.catalogue import Asteroids
 from gtoc11.model.mission import Mission
-from gtoc11.model.plan import Transfer
 from gtoc11.model.problem import Problem
 from gtoc11.model.ring import Ring
+from gtoc11.records import Question
 
 
 @dataclass(frozen=True)
-class MinTimeTransfer:
+class Transfer:
     days: float
     departure_mjd: float
     arrival_mjd: float
@@ -39,7 +39,7 @@ def min_time_transfer(
     station: int | None = None,
     *,
     problem: Problem | None = None,
-) -> MinTimeTransfer:
+) -> Transfer:
     """The minimum-time transfer to `station` (from 1), or to any point of the ring. It needs no guess."""
     mission = Mission(problem or Problem(), catalogue)
     rules = mission.problem
@@ -49,13 +49,13 @@ def min_time_transfer(
         raise InputError(f"the departure must be an MJD, not {departure_mjd!r}")
     if station is not None and not (isinstance(station, numbers.Integral) and 1 <= station <= rules.stations):
         raise InputError(f"station {station!r} is not one of 1 to {rules.stations}")
-    question = int(catalogue.rows(asteroid)[0]), float(departure_mjd), station
+    question = Question(int(mission.columns(asteroid).id), float(departure_mjd), station)
     (answer,) = mission.transfers_to(ring).minimum_time([question])
     if answer is None:
         raise ConvergenceError(
             f"no minimum-time transfer was found for asteroid {asteroid} from MJD {departure_mjd}"
         )
-    transfer, nearest = Transfer(*answer[0]), answer[1]
+    transfer, nearest = answer.transfer, answer.min_sun_distance_au
     days = transfer.arrival - transfer.departure
     broken = {
         "the asteroid is used up before it arrives": mission.mass_fractions(np.array([days]))[0] <= 0,
@@ -63,7 +63,7 @@ def min_time_transfer(
         < rules.min_sun_distance_au,
     }
     violations = tuple(why for why, holds in broken.items() if holds)
-    return MinTimeTransfer(
+    return Transfer(
         days,
         transfer.departure,
         transfer.arrival,

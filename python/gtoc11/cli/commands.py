@@ -101,7 +101,7 @@ def solve(
 ) -> None:
     """Go from the catalogue to a verified solution."""
     from gtoc11.api import solving
-    from gtoc11.cli import display, results
+    from gtoc11.cli import results
 
     try:
         result = solving.solve(
@@ -116,7 +116,7 @@ def solve(
             seed=seed,
             threads=threads,
             scheduler=scheduler,
-            _progress=display.progress(quiet),
+            progress=not quiet,
         )
     except KeyboardInterrupt:
         typer.echo("Interrupted. The same command goes on from the last checkpoint.", err=True)
@@ -151,24 +151,10 @@ def tours(
     as_json: AsJson = False,
 ) -> None:
     """Give each tour's Δv, with one Lambert arc a leg and the cheapest impulses at each flyby."""
-    from gtoc11.api.catalogue import choose_catalogue
     from gtoc11.cli import results
-    from gtoc11.formats.settings import read_settings
-    from gtoc11.formats.tours import read_tours
-    from gtoc11.model.mission import Mission
+    from gtoc11.stages.fleet import Fleet
 
-    mission = Mission(read_settings(config).problem, choose_catalogue(catalogue))
-    fleet = read_tours(file, mission)
-    delta_v, counts = mission.tours.delta_v(fleet), [len(tour[1:]) for tour in fleet]
-    if as_json:
-        print(
-            json.dumps(
-                {"delta_v_km_s": delta_v, "asteroids": counts, "catalogue": mission.catalogue.description},
-                indent=1,
-            )
-        )
-    else:
-        results.show_tours(counts, delta_v, mission.catalogue.description)
+    results.show_tours(Fleet.load(file, catalogue, config), as_json)
 
 
 @app.command()
@@ -186,19 +172,19 @@ def tune(
     quiet: Quiet = False,
 ) -> None:
     """Find the paper's first-leg time, leg time and ring radius by its GA. Prints settings in TOML."""
-    from gtoc11.api.catalogue import choose_catalogue
-    from gtoc11.cli import display
+    from gtoc11.compute.display import display
+    from gtoc11.compute.resources import workers_for
     from gtoc11.formats.files import fault, write_atomically
     from gtoc11.formats.settings import read_settings, render_settings
     from gtoc11.model.mission import Mission
-    from gtoc11.run.resources import workers_for
-    from gtoc11.stages import tune as stage
+    from gtoc11.paper import tune as stage
+    from gtoc11.stages.catalogue import choose_catalogue
 
     if out and out.exists():
         raise fault(out, None, "exists already; choose another name")
     settings = read_settings(config)
     mission = Mission(settings.problem, choose_catalogue(catalogue))
-    with workers_for(threads, scheduler) as workers, display.progress(quiet).task("Tuning (GA)") as task:
+    with workers_for(threads, scheduler) as workers, display(not quiet).task("Tuning (GA)") as task:
         best, estimate = stage.tune(mission, settings.paper, population, generations, seed, workers, task)
     values = settings.model_dump(exclude_unset=True, exclude={"version"})
     values["paper"] = values.get("paper", {}) | best
@@ -291,10 +277,10 @@ def synth(
     seed: Seed = 0,
 ) -> None:
     """Write a seeded belt with statistics like the official catalogue's."""
-    from gtoc11.api.catalogue import Catalogue
     from gtoc11.formats.catalogue import write_catalogue
     from gtoc11.formats.files import fault
     from gtoc11.model.synthetic import OFFICIAL_SIZE
+    from gtoc11.stages.catalogue import Catalogue
 
     if out.exists():
         raise fault(out, None, "exists already; choose another name")
@@ -310,7 +296,7 @@ def info(
     as_json: AsJson = False,
 ) -> None:
     """Say which catalogue is in use, and give its statistics."""
-    from gtoc11.api.catalogue import choose_catalogue
     from gtoc11.cli import results
+    from gtoc11.stages.catalogue import choose_catalogue
 
     results.show_catalogue(choose_catalogue(file or catalogue), as_json)

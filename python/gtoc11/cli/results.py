@@ -9,11 +9,13 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
-from gtoc11.model.catalogue import Asteroids
+from gtoc11.model.catalogue import SYNTHETIC, Asteroids, Columns
+from gtoc11.model.synthetic import WHY_HIGHER
 from gtoc11.model.verdict import LEADERBOARD, Verdict
 
 if TYPE_CHECKING:
     from gtoc11.api.solving import Result
+    from gtoc11.stages.fleet import Fleet
 
 
 def _table(
@@ -27,8 +29,8 @@ def _table(
         pad_edge=False,
         collapse_padding=True,
     )
-    for place, name in enumerate(header):
-        table.add_column(name, footer[place] if footer else "", justify="right")
+    for index, name in enumerate(header):
+        table.add_column(name, footer[index] if footer else "", justify="right")
     for row in rows:
         table.add_row(*row)
     Console(markup=False, highlight=False, emoji=False).print(table)
@@ -49,6 +51,8 @@ def show_outcome(verdict: Verdict) -> None:
         )
         print(f"Invalid: {count:,} violation{'s' * (count != 1)}{unlisted}")
         return
+    if verdict.catalogue.startswith(SYNTHETIC):
+        print(WHY_HIGHER)
     if verdict.official:
         print("Leaderboard of 2021: " + ", ".join(f"{team} {score:,.2f}" for team, score in LEADERBOARD))
     print(
@@ -89,7 +93,12 @@ def show_run(result: "Result") -> None:
         print(f"Catalogue: {summary['catalogue']['source']}")
 
 
-def show_tours(counts: Sequence[int], delta_v: Sequence[float], catalogue: str) -> None:
+def show_tours(fleet: "Fleet", as_json: bool) -> None:
+    counts, delta_v = [len(tour[1:]) for tour in fleet.tours], fleet.delta_v_km_s
+    catalogue = fleet._mission.catalogue.description
+    if as_json:
+        print(json.dumps({"delta_v_km_s": delta_v, "asteroids": counts, "catalogue": catalogue}, indent=1))
+        return
     rows = [
         (str(ship), str(count), f"{spent:.6f}")
         for ship, (count, spent) in enumerate(zip(counts, delta_v, strict=True), 1)
@@ -104,9 +113,13 @@ def show_catalogue(catalogue: Asteroids, as_json: bool) -> None:
     levels = {"least": 0, "5%": 0.05, "median": 0.5, "95%": 0.95, "greatest": 1}
     spreads = {
         name: dict(
-            zip(levels, np.quantile(catalogue.table[:, column], list(levels.values())).tolist(), strict=True)
+            zip(
+                levels,
+                np.quantile(getattr(Columns.of(catalogue.table), name), list(levels.values())).tolist(),
+                strict=True,
+            )
         )
-        for name, column in {"a_au": 2, "e": 3, "i_deg": 4, "mass_kg": 8}.items()
+        for name in ("a_au", "e", "i_deg", "mass_kg")
     }
     if as_json:
         facts = {"source": catalogue.source, "asteroids": len(catalogue), "official": catalogue.is_official}

@@ -13,7 +13,7 @@ import numpy as np
 import platformdirs
 from numpy.typing import NDArray
 
-from gtoc11.formats.files import MEGABYTE, write_atomically
+from gtoc11.formats.files import write_atomically
 
 _DIGEST_BYTES = hashlib.sha256().digest_size
 
@@ -67,7 +67,3 @@ class Shelf:
                 total += file.stat().st_size
                 if total > self.max_bytes:
                     file.unlink()
-
-
-ATLAS_SHARDS = Shelf("atlas", 1, "<f4", 1000 * MEGABYTE)
-TUNE_GENERATIONS = Shelf("tune", 1, "<f8", 1 * MEGABYTE)

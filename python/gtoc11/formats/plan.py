@@ -10,9 +10,10 @@ from gtoc11.formats.files import PathLike, fault
 from gtoc11.formats.versioned import read_versioned, render_versioned
 from gtoc11.model.checked import Checked, Epoch, FieldError
 from gtoc11.model.mission import Mission
-from gtoc11.model.plan import DEEP_SPACE, Plan, Transfer, Waypoint
 from gtoc11.model.problem import Problem
 from gtoc11.model.ring import Ring
+from gtoc11.model.tours import DEEP_SPACE, Trajectories
+from gtoc11.records import Rendezvous, Waypoint
 
 KIND = "gtoc11 plan"
 VERSION = 1
@@ -68,21 +69,21 @@ class _File(Checked):
 
 @dataclass(frozen=True)
 class StoredPlan:
-    plan: Plan
+    plan: Trajectories
     problem: Problem
     catalogue_source: str
     catalogue_checksum: str
 
 
-def render_plan(plan: Plan, mission: Mission) -> str:
+def render_plan(plan: Trajectories, mission: Mission) -> str:
     catalogue = mission.catalogue
     tours = [
         [
-            {"target": point.target, "epoch": point.epoch, "impulses_km_s": pair}
+            {"target": point.target, "epoch": point.epoch, "impulses_km_s": passage.impulses_km_s}
             | ({"position_km": point.position} if point.position else {})
-            for point, pair in zip(tour, impulses, strict=True)
+            for point, passage in zip(tour, passages, strict=True)
         ]
-        for tour, impulses in zip(plan.tours, mission.tours.impulses(plan.tours), strict=True)
+        for tour, passages in zip(plan.tours, mission.tours.passages(plan.tours), strict=True)
     ]
     content = {
         "catalogue": {
@@ -106,5 +107,7 @@ def read_plan(path: PathLike) -> StoredPlan:
     tours = tuple(
         tuple(Waypoint(point.target, point.epoch, point.position_km) for point in tour) for tour in file.tours
     )
-    plan = Plan(file.ring, tours, tuple(Transfer(**transfer.model_dump()) for transfer in file.transfers))
+    plan = Trajectories(
+        file.ring, tours, tuple(Rendezvous(**transfer.model_dump()) for transfer in file.transfers)
+    )
     return StoredPlan(plan, file.problem, file.catalogue.source, file.catalogue.checksum)

@@ -18,8 +18,9 @@ from gtoc11.formats.fields import (
 from gtoc11.formats.files import MEGABYTE, PathLike
 from gtoc11.formats.text import read_text
 from gtoc11.model.mission import Mission
-from gtoc11.model.plan import Plan
+from gtoc11.model.tours import Trajectories
 from gtoc11.model.verdict import Finding
+from gtoc11.records import Window
 
 MAX_BYTES = 1000 * MEGABYTE
 
@@ -34,9 +35,7 @@ class SolutionFile:
     notes: tuple[Finding, ...] = ()
 
 
-def render_solution(
-    plan: Plan, mission: Mission, windows: Sequence[tuple[float, float]] | None = None
-) -> bytes:
+def render_solution(plan: Trajectories, mission: Mission, windows: Sequence[Window] | None = None) -> bytes:
     """With `windows`, one for each transfer's arrival, the thrust type is 0; else 1."""
     return _core.Solution.render(mission.transfers_to(plan.ring), plan.tours, plan.transfers, windows)
 

@@ -67,17 +67,17 @@ def _titles(line: str, separator: str | None) -> list[str]:
     return split(line if separator else re.sub(r"\s+(?=[(\[])", "", line), separator)
 
 
-def _places(path: PathLike, line: int, titles: list[str], columns: Sequence[Column]) -> list[int]:
+def _indices(path: PathLike, line: int, titles: list[str], columns: Sequence[Column]) -> list[int]:
     """Where each column stands in the header."""
     meanings = [_meanings(title, columns) for title in titles]
     in_order = len(titles) == len(columns) and all(
         c in m or not m for c, m in zip(columns, meanings, strict=True)
     )
-    places = []
+    indices = []
     for order, column in enumerate(columns):
-        found = [place for place, options in enumerate(meanings) if column in options]
-        sure = [place for place in found if len(meanings[place]) == 1]
-        spelt = [place for place in found if _name_and_unit(titles[place])[0] in column.exact.split()]
+        found = [index for index, options in enumerate(meanings) if column in options]
+        sure = [index for index in found if len(meanings[index]) == 1]
+        spelt = [index for index in found if _name_and_unit(titles[index])[0] in column.exact.split()]
         if not sure and len(spelt) == 1 < len(found):
             found = spelt
         elif in_order:
@@ -85,20 +85,20 @@ def _places(path: PathLike, line: int, titles: list[str], columns: Sequence[Colu
         found = sure or found
         if not found:
             raise fault(path, line, f"the header has no column '{column.name}'")
-        if len(found) > 1 or found[0] in places:
-            rivals = " and ".join(f"'{titles[place]}'" for place in found)
+        if len(found) > 1 or found[0] in indices:
+            rivals = " and ".join(f"'{titles[index]}'" for index in found)
             names = ", ".join(column.name for column in columns)
             raise fault(
                 path, line, f"cannot tell column '{column.name}' from {rivals}; use the names {names}"
             )
-        places.append(found[0])
-    return places
+        indices.append(found[0])
+    return indices
 
 
 def _read_header(
     path: PathLike, preamble: list[tuple[int, str]], separator: str | None, columns: Sequence[Column]
 ) -> tuple[list[int], int]:
-    """The columns' places, and the number of fields in a row."""
+    """The columns' indices, and the number of fields in a row."""
     for index, (line, text) in reversed(list(enumerate(preamble))):
         titles = _titles(text, separator)
         known = sum(bool(_meanings(title, columns)) for title in titles)
@@ -107,16 +107,16 @@ def _read_header(
             continue
         if COMMENT.match(text) and len(titles) < len(columns):
             continue
-        places = _places(path, line, titles, columns)
+        indices = _indices(path, line, titles, columns)
         below = [_titles(text, separator) for _, text in preamble[index + 1 : index + 2]]
-        for column, place in zip(columns, places, strict=True):
-            marks = [row[place].strip("()[] ").lower() for row in below if len(row) == len(titles)]
-            for unit in (_name_and_unit(titles[place])[1], *map(_UNITS.get, marks)):
+        for column, index in zip(columns, indices, strict=True):
+            marks = [row[index].strip("()[] ").lower() for row in below if len(row) == len(titles)]
+            for unit in (_name_and_unit(titles[index])[1], *map(_UNITS.get, marks)):
                 if unit and column.unit and unit != column.unit:
                     raise fault(
-                        path, line, f"column '{titles[place]}' is in {unit}, and must be in {column.unit}"
+                        path, line, f"column '{titles[index]}' is in {unit}, and must be in {column.unit}"
                     )
-        return places, len(titles)
+        return indices, len(titles)
     return list(range(len(columns))), len(columns)
 
 
@@ -160,7 +160,7 @@ def read_table(path: PathLike, columns: Sequence[Column], limit: int) -> Table:
         return plain_table
     separator, numbers = find_separator(content), Numbers(path)
     preamble: list[tuple[int, str]] = []
-    places: list[int] = []
+    indices: list[int] = []
     values, lines, width = array("d"), array("q"), 0
     plain = re.compile(r"[-+.\deE \t]*", re.A).fullmatch
     for line, text in numbered_lines(content):
@@ -170,10 +170,10 @@ def read_table(path: PathLike, columns: Sequence[Column], limit: int) -> Table:
             if _is_text(fields, len(columns)):
                 preamble = [*preamble[-50:], (line, text)] if text.strip(" \t,;") else preamble
                 continue
-            places, width = _read_header(path, preamble, separator, columns)
+            indices, width = _read_header(path, preamble, separator, columns)
         if not fields:
             continue
-        if not max(places) < len(fields) <= width or (separator is None and len(fields) < width):
+        if not max(indices) < len(fields) <= width or (separator is None and len(fields) < width):
             names = ", ".join(column.name for column in columns)
             raise fault(
                 path, line, f"{len(fields)} fields where {width} are expected; the columns are {names}"
@@ -181,7 +181,7 @@ def read_table(path: PathLike, columns: Sequence[Column], limit: int) -> Table:
         lines.append(line)
         if simple:
             try:
-                row = [float(fields[place]) for place in places]
+                row = [float(fields[index]) for index in indices]
             except ValueError:
                 pass
             else:
@@ -189,8 +189,8 @@ def read_table(path: PathLike, columns: Sequence[Column], limit: int) -> Table:
                 values.extend(row)
                 continue
         values.extend(
-            _value(path, line, fields[place], column, numbers)
-            for column, place in zip(columns, places, strict=True)
+            _value(path, line, fields[index], column, numbers)
+            for column, index in zip(columns, indices, strict=True)
         )
     if not lines:
         raise fault(

@@ -3,7 +3,7 @@
 import hashlib
 from collections.abc import Iterator
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,15 +13,32 @@ from gtoc11.errors import InputError
 from gtoc11.model.arrays import as_floats, common_shape
 from gtoc11.model.checked import Floats, Integers
 
-COLUMNS = ("id", "epoch", "a", "e", "i", "raan", "argp", "M", "mass")
 #: The `checksum` of the organisers' catalogue.
 OFFICIAL_CHECKSUM = "f0f441c2f9cc60c34b4ed3013801622eba35d042a154f087eef2359108d699d1"
 SYNTHETIC = "synthetic belt"
 
 
+class Columns(NamedTuple):
+    """Rows of a catalogue, by the names of their columns."""
+
+    id: Floats
+    epoch_mjd: Floats
+    a_au: Floats
+    e: Floats
+    i_deg: Floats
+    raan_deg: Floats
+    argp_deg: Floats
+    mean_anomaly_deg: Floats
+    mass_kg: Floats
+
+    @classmethod
+    def of(cls, rows: Floats) -> Self:
+        return cls(*np.moveaxis(rows, -1, 0))
+
+
 def faults(table: Floats) -> Iterator[tuple[int, str]]:
     """The first row that breaks each rule of a catalogue, and why."""
-    ids, epoch, axis, eccentricity, inclination, *_, mass = table.T
+    ids, epoch, axis, eccentricity, inclination, *angles, mass = Columns.of(table)
     repeated = np.ones(len(ids), bool)
     repeated[np.unique(ids, return_index=True)[1]] = False
     rules: list[tuple[Any, Floats, str]] = [
@@ -38,7 +55,7 @@ def faults(table: Floats) -> Iterator[tuple[int, str]]:
         (axis < 0.01, axis, "a = {:.15g} AU is below 0.01"),
         ((eccentricity < 0) | (eccentricity >= 1), eccentricity, "e = {:.15g} is not in [0, 1)"),
         ((inclination < 0) | (inclination > 180), inclination, "i = {:.15g} is not between 0° and 180°"),
-        ((abs(table[:, 5:8]) > 1e4).any(axis=1), ids, "asteroid {:.15g} has an angle beyond 10000°"),
+        ((np.abs(angles) > 1e4).any(axis=0), ids, "asteroid {:.15g} has an angle beyond 10000°"),
         (mass < 0, mass, "the mass {:.15g} kg is negative"),
         (mass > 1e30, mass, "the mass {:.15g} kg is above 1e30"),
     ]
@@ -54,12 +71,12 @@ class Asteroids:
     def __init__(self, table: ArrayLike, source: str = "an array") -> None:
         """From rows of id, epoch (MJD), a (AU), e, i, Ω, ω, M (degrees) and mass (kg)."""
         rows = as_floats("the catalogue", table)
-        if rows.ndim != 2 or rows.shape[1] != len(COLUMNS) or not len(rows):
+        if rows.ndim != 2 or rows.shape[1] != len(Columns._fields) or not len(rows):
             raise InputError(f"a catalogue is an (N, 9) array with N > 0, not one of shape {rows.shape}")
         for row, why in sorted(faults(rows)):
             raise InputError(f"row {row} of the catalogue: {why}")
         #: The nine columns, read-only. Adding zero removes the sign of -0.0 from the checksum.
-        self.table: Floats = rows[np.argsort(rows[:, 0])] + 0.0
+        self.table: Floats = rows[np.argsort(Columns.of(rows).id)] + 0.0
         self.table.flags.writeable = False
         self.source = source
 
@@ -74,14 +91,14 @@ class Asteroids:
 
     @cached_property
     def ids(self) -> Integers:
-        ids = self.table[:, 0].astype(np.int64)
+        ids = Columns.of(self.table).id.astype(np.int64)
         ids.flags.writeable = False
         return ids
 
     @property
     def masses(self) -> Floats:
         """In kg, in the order of `ids`."""
-        return self.table[:, 8]
+        return Columns.of(self.table).mass_kg
 
     @cached_property
     def checksum(self) -> str:
@@ -98,14 +115,14 @@ class Asteroids:
         return f"{self.source} ({len(self):,} asteroids, {kind})"
 
     @cached_property
-    def _belt(self) -> _core.Belt:
-        return _core.Belt(self.table)
+    def _ephemerides(self) -> _core.Catalogue:
+        return _core.Catalogue(self.table)
 
     def rows(self, asteroid: ArrayLike) -> Floats:
         """The rows of `table` for these ids."""
         ids = as_floats("the asteroid id", asteroid)
         found: Floats = self.table[np.searchsorted(self.ids, ids).clip(max=len(self) - 1)]
-        if (unknown := found[..., 0] != ids).any():
+        if (unknown := Columns.of(found).id != ids).any():
             raise InputError(f"asteroid {ids[unknown].flat[0]:.15g} is not in the catalogue")
         return found
 
@@ -121,5 +138,5 @@ class Asteroids:
             x.ravel() if x.size == 1 else np.broadcast_to(x, shape).ravel() for x in (given, epochs)
         )
         result = np.empty((*shape, 3)), np.empty((*shape, 3))
-        self._belt.states(ids.astype(np.int64), epochs, result)
+        self._ephemerides.states(ids.astype(np.int64), epochs, result)
         return result

@@ -3,7 +3,7 @@
 import datetime
 import difflib
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Annotated, Any
 
 import numpy as np
@@ -34,6 +34,11 @@ def as_mjd(epoch: object) -> object:
     if isinstance(epoch, datetime.datetime):
         return (epoch.replace(tzinfo=epoch.tzinfo or datetime.UTC) - _MJD_ZERO) / datetime.timedelta(days=1)
     return epoch
+
+
+def require_one_of(name: str, value: object, choices: Collection[str]) -> None:
+    if not (isinstance(value, str) and value in choices):
+        raise InputError(f"{name} must be one of {', '.join(choices)}; not {value!r}")
 
 
 def as_seconds(duration: float | str) -> float:

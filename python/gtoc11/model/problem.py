@@ -43,6 +43,10 @@ class Problem(Checked):
     mass_tolerance_kg: float = Field(default=1.0, gt=0)
     max_step_days: float = Field(default=1.0, ge=0.01, le=100)
 
+    @property
+    def _span(self) -> str:
+        return f"{self.start:.15g} to {self.end:.15g}"
+
     @model_validator(mode="after")
     def _check_together(self) -> Self:
         if not 0 < self.end - self.start <= MAX_MISSION_DAYS:

@@ -1,6 +1,7 @@
 """What a settings file can hold. A search setting that is left out follows the effort."""
 
-from typing import Literal, Self, TypeVar
+from collections.abc import Mapping
+from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -85,12 +86,46 @@ class PricedSettings(Checked):
     #: How often each ship chooses its route again in a round, once the search has settled.
     negotiation_sweeps: int = Field(default=20, ge=0, le=10_000)
     rounds: int = Field(default=20, ge=1)
+    #: Of ring radii and phases, for tours that the user gives.
+    ring_fit_rounds: int = Field(default=3, ge=1)
     #: For the last schedule.
     annealing_moves: int = Field(default=6000, ge=1, le=10**9)
+    #: Of the visited asteroids' atlas, from which the last schedule is made.
+    final_atlas_points: int = Field(default=24, ge=4, le=64)
+    final_atlas_levels: int = Field(default=8, ge=1, le=8)
+    #: For evening out whole asteroids between the stations: in each pass, and how many passes.
+    balancing_moves: int = Field(default=1_050_000, ge=0, le=10**12)
+    balancing_passes: int = Field(default=4, ge=0, le=1000)
+
+
+def with_implied(priced: Mapping[str, Any]) -> dict[str, Any]:
+    """These keys of [priced], and those that `rounds` and `annealing_moves` imply if they are left out."""
+    implied = {}
+    if "rounds" in priced:
+        implied["ring_fit_rounds"] = max(1, priced["rounds"] // 6)
+    if moves := priced.get("annealing_moves"):
+        implied |= {
+            "final_atlas_points": 24 if moves > 1500 else 12,
+            "final_atlas_levels": 8 if moves > 1500 else 5,
+            "balancing_moves": 450_000 + 100 * moves,
+            "balancing_passes": 4 if moves >= 5500 else 2,
+        }
+    return implied | dict(priced)
 
 
 PRICED_EFFORTS: dict[Effort, PricedSettings] = {
-    "quick": PricedSettings(candidates=4000, atlas_points=8, beam_width=120, rounds=4, annealing_moves=1500),
+    "quick": PricedSettings(
+        candidates=4000,
+        atlas_points=8,
+        beam_width=120,
+        rounds=4,
+        ring_fit_rounds=1,
+        annealing_moves=1500,
+        final_atlas_points=12,
+        final_atlas_levels=5,
+        balancing_moves=600_000,
+        balancing_passes=2,
+    ),
     "standard": PricedSettings(),
     "deep": PricedSettings(
         candidates=30_000,
@@ -99,16 +134,11 @@ PRICED_EFFORTS: dict[Effort, PricedSettings] = {
         beam_width=1200,
         negotiation_sweeps=60,
         rounds=42,
+        ring_fit_rounds=7,
         annealing_moves=20_000,
+        balancing_moves=2_450_000,
     ),
 }
-
-_Search = TypeVar("_Search", bound=Checked)
-
-
-def at_effort(given: _Search, effort: _Search) -> _Search:
-    """The effort's settings, overridden by those that the user gave."""
-    return type(effort)(**effort.model_dump() | given.model_dump(exclude_unset=True))
 
 
 class Settings(Checked):
@@ -125,3 +155,11 @@ class Settings(Checked):
         if self.ring.radius_au is not None and self.ring.radius_au < least:
             raise FieldError(f"the rules allow no ring below {least} AU", ("ring", "radius_au"))
         return self
+
+    def at(self, effort: Effort, stored: Mapping[str, Any] | None = None) -> Self:
+        """With each search setting that is left out taken from a run's `stored` ones, or the effort's."""
+        given, stored = self.model_dump(exclude_unset=True), stored or {}
+        paper = PAPER_EFFORTS[effort].model_dump() | stored.get("paper", {}) | given.get("paper", {})
+        priced = PRICED_EFFORTS[effort].model_dump() | with_implied(given.get("priced", {}))
+        priced |= with_implied(stored.get("priced", {})) | given.get("priced", {})
+        return self.model_copy(update={"paper": PaperSettings(**paper), "priced": PricedSettings(**priced)})

@@ -8,6 +8,11 @@ from gtoc11.model.checked import Floats
 OFFICIAL_SIZE = 83_453
 MAX_SIZE = 5_000_000
 _EPOCH = 59396.0
+#: Shown beside a score.
+WHY_HIGHER = (
+    "A synthetic belt scores higher than the official one: its masses are drawn without regard to the "
+    "orbits, so more of its heavy asteroids lie in the inner belt, from where transfers are short."
+)
 
 # Quantiles of the official catalogue, without its outermost 0.2%. Inclination depends on the part of the
 # belt.

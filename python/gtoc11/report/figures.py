@@ -13,6 +13,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from gtoc11._core import AU
+from gtoc11.model.catalogue import Columns
 from gtoc11.model.verdict import LEADERBOARD
 from gtoc11.report.scene import Scene
 
@@ -20,16 +21,16 @@ INK, GREY, SUN = "#1d3557", "#9aa5b1", "#f4a300"
 Colour = tuple[float, float, float, float]
 
 
-def ship_colour(place: int) -> Colour:
-    return matplotlib.colormaps["tab10"](place % 10)
+def ship_colour(index: int) -> Colour:
+    return matplotlib.colormaps["tab10"](index % 10)
 
 
 def station_colours(scene: Scene) -> dict[int, Colour]:
     """From dark to light, in the order of building."""
     order = list(scene.sites)
     return {
-        station: matplotlib.colormaps["viridis"](0.92 * place / max(len(order) - 1, 1))
-        for place, station in enumerate(order)
+        station: matplotlib.colormaps["viridis"](0.92 * index / max(len(order) - 1, 1))
+        for index, station in enumerate(order)
     }
 
 
@@ -63,11 +64,11 @@ def _ship_paths(scene: Scene) -> Figure:
     rows, reach = max(1, math.ceil(len(scene.ships) / columns)), reach_au(scene)
     figure = Figure((11, 11 / 5 * rows * 1.1 if columns == 5 else 3.5))
     figure.subplots_adjust(0.01, 0.01, 0.99, 1 - 0.12 / rows, 0.03, 0.14)
-    for place, ship in enumerate(scene.ships):
-        axes = figure.add_subplot(rows, columns, place + 1)
+    for index, ship in enumerate(scene.ships):
+        axes = figure.add_subplot(rows, columns, index + 1)
         draw_system(axes, scene, reach)
-        axes.plot(*ship.path_au.T[:2], color=ship_colour(place), linewidth=0.7)
-        axes.plot(*(ship.flybys[:, 1:3].T / AU), "o", color=INK, markersize=2.2)
+        axes.plot(*ship.path_au.T[:2], color=ship_colour(index), linewidth=0.7)
+        axes.plot(*(ship.flybys["position"].T[:2] / AU), "o", color=INK, markersize=2.2)
         axes.set_title(
             f"Ship {ship.number}: {len(ship.flybys)} flybys, {ship.spent[-1]:.1f} km/s", fontsize=9
         )
@@ -77,12 +78,12 @@ def _ship_paths(scene: Scene) -> Figure:
 
 def _delta_v(scene: Scene) -> Figure:
     figure, axes = _chart(5.5, 5, "Years from the start", "Δv (km/s)")
-    for place, ship in enumerate(scene.ships):
+    for index, ship in enumerate(scene.ships):
         axes.step(
-            scene.years(ship.rows[:, 0]),
+            scene.years(ship.rows["epoch"]),
             ship.spent,
             where="post",
-            color=ship_colour(place),
+            color=ship_colour(index),
             linewidth=1.1,
             label=str(ship.number),
         )
@@ -159,12 +160,12 @@ def _asteroids(scene: Scene) -> Figure:
     figure.subplots_adjust(0.06, 0.15, 0.99, 0.96, 0.25)
     chosen = catalogue.table[np.isin(catalogue.ids, [move.asteroid for move in scene.moves])]
     both = np.vstack([np.quantile(catalogue.table, [0.005, 0.99], axis=0), chosen])
-    low, high = both.min(axis=0), 1.02 * both.max(axis=0) + 1e-3
-    for axes, (column, name, unit) in zip(
-        figure.subplots(1, 3), [(3, "e", 1), (4, "i (degrees)", 1), (8, "Mass (10¹² kg)", 1e12)], strict=True
-    ):
-        limits = (0.98 * low[2], high[2]), (0, high[column] / unit)
-        counts = np.histogram2d(catalogue.table[:, 2], catalogue.table[:, column] / unit, 70, limits)[0]
+    belt, moved = Columns.of(catalogue.table), Columns.of(chosen)
+    low, high = Columns.of(both.min(axis=0)), Columns.of(1.02 * both.max(axis=0) + 1e-3)
+    panels = [("e", "e", 1), ("i_deg", "i (degrees)", 1), ("mass_kg", "Mass (10¹² kg)", 1e12)]
+    for axes, (column, name, unit) in zip(figure.subplots(1, 3), panels, strict=True):
+        limits = (0.98 * float(low.a_au), float(high.a_au)), (0, getattr(high, column) / unit)
+        counts = np.histogram2d(belt.a_au, getattr(belt, column) / unit, 70, limits)[0]
         axes.imshow(
             np.sqrt(counts.T),
             "Greys",
@@ -173,7 +174,7 @@ def _asteroids(scene: Scene) -> Figure:
             extent=(*limits[0], *limits[1]),
             aspect="auto",
         )
-        axes.plot(chosen[:, 2], chosen[:, column] / unit, "o", color="#e4572e", markersize=2.2)
+        axes.plot(moved.a_au, getattr(moved, column) / unit, "o", color="#e4572e", markersize=2.2)
         axes.set(xlabel="a (AU)", ylabel=name)
     return figure
 

@@ -4,6 +4,8 @@ import base64
 from collections.abc import Iterable, Sequence
 from html import escape
 
+from gtoc11.model.catalogue import SYNTHETIC
+from gtoc11.model.synthetic import WHY_HIGHER
 from gtoc11.model.verdict import LEADERBOARD, Finding
 from gtoc11.report.figures import Picture, pictures
 from gtoc11.report.scene import Scene
@@ -70,7 +72,8 @@ def _standing(scene: Scene) -> str:
             _note(
                 "Only a valid solution on the official catalogue, under the official rules, can be set "
                 "beside it."
-            ),
+            )
+            + _note(WHY_HIGHER) * scene.verdict.catalogue.startswith(SYNTHETIC),
         )
     entries = sorted(
         [*((score, team, "") for team, score in LEADERBOARD), (scene.verdict.score, "This solution", "ours")],

@@ -5,14 +5,16 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gtoc11 import _core
 from gtoc11._core import AU, DAY, MU_SUN
 from gtoc11.formats.solution import SolutionFile
 from gtoc11.model.checked import Floats
 from gtoc11.model.mission import Mission
-from gtoc11.model.plan import DEEP_SPACE, LAUNCH
+from gtoc11.model.tours import DEEP_SPACE, LAUNCH
 from gtoc11.model.verdict import Verdict
+from gtoc11.records import RingElements, TransferBlock
 
 YEAR_DAYS = 365.25
 #: Points drawn for each coast, and at most for each transfer.
@@ -21,32 +23,45 @@ _COAST_POINTS, _TRANSFER_POINTS = 12, 120
 _MAX_SHIPS, _MAX_TRANSFERS = 100, 20_000
 
 
+#: The eleven columns of a solution file's rows.
+_STATE: list[tuple[Any, ...]] = [("epoch", "f8"), ("position", "f8", 3), ("velocity", "f8", 3)]
+_SHIP_ROW = np.dtype([*_STATE, ("impulse", "f8", 3), ("target", "f8")])
+_TRANSFER_ROW = np.dtype([*_STATE, ("thrust", "f8", 3), ("mass_kg", "f8")])
+#: A row with a number beyond these cannot be drawn.
+_DRAWABLE = np.array([1e7, *[1e13] * 9, 1e31])
+Rows = NDArray[np.void]
+
+
+def _drawable(rows: Floats, kind: np.dtype[np.void]) -> Rows:
+    return np.asarray(rows[(abs(rows) < _DRAWABLE).all(axis=1)].view(kind).ravel())
+
+
 @dataclass(frozen=True)
 class Ship:
     number: int
     #: As in the file: epoch, position, velocity, impulse and target.
-    rows: Floats
+    rows: Rows
 
     @property
-    def flybys(self) -> Floats:
-        return self.rows[self.rows[:, 10] > 0]
+    def flybys(self) -> Rows:
+        return self.rows[self.rows["target"] > 0]
 
     @property
     def spent(self) -> Floats:
         """The Δv up to and with each row, in km/s."""
         spent: Floats = np.cumsum(
-            np.linalg.norm(self.rows[:, 7:10], axis=1) * (self.rows[:, 10] == DEEP_SPACE)
+            np.linalg.norm(self.rows["impulse"], axis=1) * (self.rows["target"] == DEEP_SPACE)
         )
         return spent
 
     @property
     def path_au(self) -> Floats:
-        starts = self.rows[:-1].repeat(_COAST_POINTS, axis=0)
-        velocity = starts[:, 4:7] + starts[:, 7:10] * (starts[:, 10:] != LAUNCH)
-        seconds = np.outer(np.diff(self.rows[:, 0]) * DAY, np.linspace(0, 1, _COAST_POINTS))
+        starts = self.rows[:-1].repeat(_COAST_POINTS)
+        velocity = starts["velocity"] + starts["impulse"] * (starts["target"] != LAUNCH)[:, None]
+        seconds = np.outer(np.diff(self.rows["epoch"]) * DAY, np.linspace(0, 1, _COAST_POINTS))
         positions, good = np.empty_like(velocity), np.ones(len(starts), bool)
         _core.propagate(
-            [starts[:, 1:4].copy(), velocity, seconds], MU_SUN, (positions, np.empty_like(velocity)), good
+            [starts["position"].copy(), velocity, seconds], MU_SUN, (positions, np.empty_like(velocity)), good
         )
         path: Floats = positions[good] / AU
         return path
@@ -68,8 +83,7 @@ class Scene:
     name: str
     mission: Mission
     verdict: Verdict
-    #: Radius (AU), inclination, node and phase (degrees).
-    ring: list[float] | None
+    ring: RingElements | None
     ships: list[Ship]
     moves: list[Move]
     #: The run's summary.json, if there is one.
@@ -84,34 +98,33 @@ class Scene:
         name: str,
         summary: Mapping[str, Any] | None,
     ) -> Self:
-        def drawable(rows: Floats) -> Floats:
-            kept: Floats = rows[
-                (abs(rows[:, 0]) < 1e7) & (abs(rows[:, 1:10]) < 1e13).all(axis=1) & (abs(rows[:, 10]) < 1e31)
-            ]
-            return kept
-
-        def move(header: list[int], rows: Floats) -> Move:
-            thinned = rows[
-                np.linspace(0, len(rows) - 1, min(len(rows), _TRANSFER_POINTS)).round().astype(int)
-            ]
-            return Move(header[0], header[1], float(rows[-1, 10]), thinned[:, 0], thinned[:, 1:4] / AU)
+        def move(block: TransferBlock, rows: Rows) -> Move:
+            kept = rows[np.linspace(0, len(rows) - 1, min(len(rows), _TRANSFER_POINTS)).round().astype(int)]
+            return Move(
+                block.asteroid,
+                block.station,
+                float(kept["mass_kg"][-1]),
+                kept["epoch"],
+                kept["position"] / AU,
+            )
 
         ships = [
-            Ship(header[0], kept)
-            for header, rows in file.content.ships()[:_MAX_SHIPS]
-            if len(kept := drawable(rows))
+            Ship(block.ship, rows)
+            for block in file.content.ships()[:_MAX_SHIPS]
+            if len(rows := _drawable(block.rows, _SHIP_ROW))
         ]
         moves = [
-            move(header, kept)
-            for header, rows in file.content.transfers()[:_MAX_TRANSFERS]
-            if len(kept := drawable(rows)) and 1 <= header[1] <= mission.problem.stations
+            move(block, rows)
+            for block in file.content.transfers()[:_MAX_TRANSFERS]
+            if len(rows := _drawable(block.rows, _TRANSFER_ROW))
+            and 1 <= block.station <= mission.problem.stations
         ]
         ring = file.content.ring
         return cls(
             name,
             mission,
             verdict,
-            ring if ring and 0.01 < ring[0] < 1e3 and max(map(abs, ring)) < 1e6 else None,
+            ring if ring and 0.01 < ring.radius_au < 1e3 and max(map(abs, ring)) < 1e6 else None,
             ships,
             moves,
             summary,
@@ -133,7 +146,7 @@ class Scene:
         """Points of the ring, this many turns ahead of the first station."""
         if self.ring is None:
             return np.zeros((0, 3))
-        radius, (tilt, node, phase) = self.ring[0], np.radians(self.ring[1:])
+        radius, (tilt, node, phase) = self.ring.radius_au, np.radians(self.ring[1:])
         angle = (
             phase
             + 2 * np.pi * turns

@@ -17,13 +17,20 @@ def _csv(header: str, rows: Iterable[Sequence[object]]) -> str:
 def render_flybys(scene: Scene) -> str:
     catalogue, rows = scene.mission.catalogue, []
     for ship in scene.ships:
-        known = np.isin(ship.rows[:, 10], catalogue.ids)
-        visits = ship.rows[known]
-        speeds = np.linalg.norm(visits[:, 4:7] - catalogue.state(visits[:, 10], visits[:, 0])[1], axis=1)
-        for row, speed, spent in zip(
-            visits.tolist(), speeds.tolist(), ship.spent[known].tolist(), strict=True
-        ):
-            rows.append([ship.number, int(row[10]), row[0], *row[1:4], speed, spent])
+        visits = ship.rows[known := np.isin(ship.rows["target"], catalogue.ids)]
+        _, velocities = catalogue.state(visits["target"], visits["epoch"])
+        speeds = np.linalg.norm(visits["velocity"] - velocities, axis=1)
+        for row, speed, spent in zip(visits, speeds.tolist(), ship.spent[known].tolist(), strict=True):
+            rows.append(
+                [
+                    ship.number,
+                    int(row["target"]),
+                    float(row["epoch"]),
+                    *row["position"].tolist(),
+                    speed,
+                    spent,
+                ]
+            )
     return _csv("ship asteroid epoch_mjd x_km y_km z_km relative_speed_km_s delta_v_so_far_km_s", rows)
 
 

@@ -1,1 +1,1 @@
-"""The methods as lists of stages, and what runs them: folder, progress and workers."""
+"""The run folder, and the one driver that takes either method's list of stages."""

@@ -32,6 +32,20 @@ def _checksum(content: Mapping[str, Any]) -> str:
     return hashlib.sha256(json.dumps(content).encode()).hexdigest()
 
 
+def stored_settings(path: Path, method: str, effort: str) -> dict[str, Any]:
+    """The settings of the run in this folder, if it is one of this method and effort."""
+    try:
+        run = read_versioned(path / MANIFEST, _RUN, VERSION)
+    except InputError:
+        return {}
+    settings = run.get("settings") if (run.get("method"), run.get("effort")) == (method, effort) else None
+    return (
+        {method: settings[method]}
+        if isinstance(settings, dict) and isinstance(settings.get(method), dict)
+        else {}
+    )
+
+
 class RunFolder:
     def __init__(self, path: Path) -> None:
         self.path = path

@@ -1,80 +1,79 @@
 """From a schedule to an exact plan (the paper's section 5), for both methods."""
 
-import itertools
-from collections.abc import Sequence
+import warnings
+from collections.abc import Mapping, Sequence
 
+from gtoc11.compute.display import display
+from gtoc11.errors import ConvergenceError
 from gtoc11.model.mission import Mission
-from gtoc11.model.plan import Fleet, Plan, Transfer, as_fleet, flybys
 from gtoc11.model.ring import Ring
-
-#: How far inside the rules' gap and wait a solution stays, so that no checker's rounding breaks them.
-MARGIN_DAYS = 1e-6
-#: How much further inside its window a plan's arrival stays. Stepwise thrust moves it by about this.
-ROOM_DAYS = 0.03
-
-#: The earliest and the latest arrival at a station.
-Window = tuple[float, float]
-
-
-def windows_around(
-    mission: Mission, sites: Sequence[Sequence[Transfer]], room: float = ROOM_DAYS
-) -> list[Window]:
-    """Windows for stations in the order of building, with the slack between them shared evenly."""
-    middles = [
-        (max(transfer.arrival for transfer in before) + min(transfer.arrival for transfer in after)) / 2
-        for before, after in itertools.pairwise(sites)
-    ]
-    return windows_between(mission, middles, room)
-
-
-def windows_between(mission: Mission, middles: Sequence[float], room: float = ROOM_DAYS) -> list[Window]:
-    """The windows that gaps with these middles leave."""
-    problem = mission.problem
-    half = (problem.gap_days + MARGIN_DAYS) / 2 + room
-    opens = [problem.start, *(middle + half for middle in middles)]
-    return list(zip(opens, [*(middle - half for middle in middles), problem.end - room], strict=True))
-
-
-def lawful_arrivals(mission: Mission, transfers: Sequence[Transfer]) -> list[Window]:
-    """For each transfer of a plan, the arrivals that keep the gaps whatever the others do within theirs."""
-    sites: dict[int, list[Transfer]] = {}
-    for transfer in sorted(transfers, key=lambda transfer: transfer.arrival):
-        sites.setdefault(transfer.station, []).append(transfer)
-    windows = dict(zip(sites, windows_around(mission, list(sites.values()), 0.0), strict=False))
-    return [windows[transfer.station] for transfer in transfers]
+from gtoc11.model.tours import Tours, Trajectories, as_tours, flybys
+from gtoc11.model.windows import MARGIN_DAYS, windows_around
+from gtoc11.records import Rendezvous, Request, Window
+from gtoc11.stages.plan import Plan
+from gtoc11.stages.schedule import Schedule
+from gtoc11.stages.values import required
 
 
 def exact_transfers(
-    mission: Mission, ring: Ring, fleet: Fleet, guesses: Sequence[tuple[Transfer, Window]]
-) -> list[Transfer | None]:
-    """The exact rendezvous for each guess, within its window and after its flyby; `None` where
-    there is none.
-    """
+    mission: Mission, ring: Ring, tours: Tours, guesses: Sequence[Rendezvous], windows: Mapping[int, Window]
+) -> list[Rendezvous | None]:
+    """Section 5.1: each guess made exact, after its flyby and in its station's window; or `None`."""
     earliest = {
-        asteroid: epoch + mission.problem.wait_days + MARGIN_DAYS for asteroid, epoch in flybys(*fleet)
+        asteroid: epoch + mission.problem.wait_days + MARGIN_DAYS for asteroid, epoch in flybys(*tours)
     }
-    requests = [(guess, earliest[guess.asteroid], window) for guess, window in guesses]
-    return [found and Transfer(*found) for found in mission.transfers_to(ring).refine(requests)]
+    requests = [Request(guess, earliest[guess.asteroid], windows[guess.station]) for guess in guesses]
+    return mission.transfers_to(ring).refine(requests)
 
 
-def trimmed(fleet: Fleet, transfers: Sequence[Transfer]) -> Fleet:
-    """Each tour up to its last asteroid that is moved."""
-    moved = {transfer.asteroid for transfer in transfers}
-    return tuple(
-        tour[: max((place + 1 for place, point in enumerate(tour) if point.target in moved), default=0)]
-        for tour in fleet
+def _mended(schedule: Schedule) -> list[Rendezvous]:
+    """The schedule's exact transfers. A row that has none gives way to another of its asteroid."""
+    table, guesses = schedule.table, schedule._transfers
+    mission, tours = table.fleet._mission, table.fleet._tours
+    windows = windows_around(mission.problem, guesses)
+    exact, mended = exact_transfers(mission, table.ring, tours, guesses, windows), []
+    for row, guess, found in zip(schedule.rows, guesses, exact, strict=True):
+        if found is None:
+            others = [
+                other
+                for other in table._matches.transfers
+                if other.asteroid == guess.asteroid
+                and other.station in windows
+                and windows[other.station].open <= other.arrival <= windows[other.station].close
+            ]
+            others.sort(key=lambda other: (other.station != guess.station, other.arrival - other.departure))
+            found = next(filter(None, exact_transfers(mission, table.ring, tours, others, windows)), None)
+            outcome = (
+                f"goes to station {found.station} on MJD {found.arrival:.1f}" if found else "is left out"
+            )
+            warnings.warn(
+                f"row {row} has no exact transfer within the rules, so asteroid {guess.asteroid} {outcome}",
+                RuntimeWarning,
+                stacklevel=4,
+            )
+        mended += [found] if found else []
+    if empty := sorted(windows.keys() - {transfer.station for transfer in mended}):
+        raise ConvergenceError(f"none of the schedule's transfers to station {empty[0]} could be made exact")
+    return mended
+
+
+def refined(schedule: Schedule) -> Trajectories:
+    """With section 5.2: tours skip unused asteroids and get deep-space impulses, wherever that saves Δv."""
+    mission, transfers = schedule.table.fleet._mission, schedule._exact or _mended(schedule)
+    wait = mission.problem.wait_days
+    deadlines = {transfer.asteroid: transfer.departure - wait - MARGIN_DAYS for transfer in transfers}
+    lean = mission.tours.skip(schedule.table.fleet._tours, list(deadlines))
+    tours = as_tours(mission.tours.optimise(lean, None if schedule._holds_flybys else deadlines))
+    return Trajectories(
+        schedule.table.ring, tours, tuple(sorted(transfers, key=lambda transfer: transfer.arrival))
     )
 
 
-def completed(
-    mission: Mission, ring: Ring, fleet: Fleet, transfers: Sequence[Transfer], *, move_flybys: bool
-) -> Plan:
-    """The plan whose tours skip unused asteroids and have deep-space impulses, wherever those save Δv.
+def refine(schedule: Schedule, *, progress: bool = False) -> Plan:
+    """The exact transfers of a schedule, and the cheapest tours that serve them.
 
-    With `move_flybys`, each flyby is free up to the wait before its asteroid's departure.
+    A row with no exact transfer is replaced by another of its asteroid or left out, with a warning.
     """
-    wait = mission.problem.wait_days
-    deadlines = {transfer.asteroid: transfer.departure - wait - MARGIN_DAYS for transfer in transfers}
-    lean = mission.tours.skip(fleet, list(deadlines))
-    tours = as_fleet(mission.tours.optimise(lean, deadlines if move_flybys else None, True))
-    return Plan(ring, tours, tuple(sorted(transfers, key=lambda transfer: transfer.arrival)))
+    with display(progress).task("Refinement"):
+        trajectories = refined(required("schedule", schedule, Schedule))
+    return Plan._of(schedule.table.fleet._mission, trajectories)

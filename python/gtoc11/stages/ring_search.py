@@ -6,12 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from gtoc11.compute.optimisers import Landscape, swarm
+from gtoc11.compute.progress import Task
 from gtoc11.model.checked import Floats
 from gtoc11.model.problem import Problem
 from gtoc11.model.ring import Ring
 from gtoc11.model.settings import RingSettings
-from gtoc11.stages.optimisers import Landscape, swarm
-from gtoc11.stages.task import Task
 
 #: The search covers this tilt from the starting plane.
 _TILT_DEG = 6.0

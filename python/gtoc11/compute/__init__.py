@@ -1,0 +1,1 @@
+"""Threads and clusters, progress, the cache, pymoo and HiGHS. Nothing here knows astrodynamics."""

@@ -1,0 +1,61 @@
+"""HiGHS, for giving each row to one column so that the least column sum is greatest."""
+
+from typing import cast
+
+import numpy as np
+from scipy import optimize, sparse
+
+from gtoc11.model.checked import Floats
+
+#: Only the rows whose best columns are closest in priced value are rounded, this many a column.
+_DOUBTFUL_A_COLUMN = 2
+#: It stops early, since callers go on from there and Ctrl-C cannot reach inside HiGHS.
+_NODE_LIMIT, _GAP = 20, 0.015
+
+
+def _program(values: Floats, fixed: Floats) -> tuple[sparse.csr_array, Floats, Floats]:
+    """A x <= b and the cost, for x the share of each row at each column that it reaches, then the
+    least sum.
+    """
+    (rows, columns), count = values.nonzero(), np.count_nonzero(values)
+    sums = sparse.coo_array((-values[rows, columns], (columns, np.arange(count))), (values.shape[1], count))
+    shares = sparse.coo_array((np.ones(count), (rows, np.arange(count))), (len(values), count))
+    matrix = sparse.block_array(
+        [[sums, sparse.coo_array(np.ones((values.shape[1], 1)))], [shares, None]], format="csr"
+    )
+    return matrix, np.append(fixed, np.ones(len(values))), np.append(np.zeros(count), -1.0)
+
+
+def round_by_highs(values: Floats) -> list[int | None]:
+    """For each row its column, or `None` if it reaches none.
+
+    The linear program settles most rows, and an integer program the rest.
+    """
+    width, values = values.shape[1], values / values.max()
+    matrix, limits, cost = _program(values, np.zeros(width))
+    # scipy takes a sparse matrix here, though its stubs do not say so.
+    relaxed = optimize.linprog(cost, cast(Floats, matrix), limits, method="highs-ds")
+    prices = -relaxed.ineqlin.marginals[:width].round(9) + 1e-9
+
+    priced = values * prices
+    choice, ranked = priced.argmax(axis=1), np.sort(np.pad(priced, ((0, 0), (1, 0))), axis=1)
+    doubtful = np.argsort(np.where(ranked[:, -1] > 0, ranked[:, -1] - ranked[:, -2], np.inf), kind="stable")[
+        : _DOUBTFUL_A_COLUMN * width
+    ]
+    settled = np.setdiff1d(np.arange(len(values)), doubtful)
+    matrix, limits, cost = _program(
+        values[doubtful],
+        np.bincount(choice[settled], values[settled, choice[settled]], width).astype(float),
+    )
+    rounded = optimize.milp(
+        cost,
+        integrality=(cost == 0).astype(np.int64),
+        constraints=optimize.LinearConstraint(matrix, ub=limits),
+        options={"node_limit": _NODE_LIMIT, "mip_rel_gap": _GAP},
+    )
+    # Stopped at the node limit, HiGHS may have no integer point; each row then starts at its best column.
+    if rounded.x is not None:
+        rows, columns = values[doubtful].nonzero()
+        taken = rounded.x[:-1] > 0.5
+        choice[doubtful[rows[taken]]] = columns[taken]
+    return [int(column) if values[row, column] else None for row, column in enumerate(choice)]

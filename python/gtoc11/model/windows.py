@@ -1,0 +1,40 @@
+"""The window within which each station's asteroids may arrive."""
+
+import itertools
+from collections.abc import Iterable, Sequence
+
+from gtoc11.model.problem import Problem
+from gtoc11.records import Rendezvous, Window
+
+#: How far inside the rules' gap and wait a solution stays, so that no checker's rounding breaks them.
+MARGIN_DAYS = 1e-6
+#: How much further inside its window a plan's arrival stays. Stepwise thrust moves it by about this.
+ROOM_DAYS = 0.03
+
+
+def by_station(transfers: Iterable[Rendezvous]) -> dict[int, list[Rendezvous]]:
+    """Each station's transfers by arrival, in the order of building."""
+    sites: dict[int, list[Rendezvous]] = {}
+    for transfer in sorted(transfers, key=lambda transfer: transfer.arrival):
+        sites.setdefault(transfer.station, []).append(transfer)
+    return sites
+
+
+def windows_between(problem: Problem, middles: Sequence[float], room: float = ROOM_DAYS) -> list[Window]:
+    """The windows that gaps with these middles leave."""
+    half = (problem.gap_days + MARGIN_DAYS) / 2 + room
+    opens = [problem.start, *(middle + half for middle in middles)]
+    return list(map(Window, opens, [*(middle - half for middle in middles), problem.end - room]))
+
+
+def windows_around(
+    problem: Problem, transfers: Iterable[Rendezvous], room: float = ROOM_DAYS
+) -> dict[int, Window]:
+    """By station: windows around these arrivals, with the slack between them shared evenly."""
+    sites, least = by_station(transfers), problem.gap_days + MARGIN_DAYS + 2 * room
+    middles = (
+        (before[-1].arrival + after[0].arrival) / 2 for before, after in itertools.pairwise(sites.values())
+    )
+    # A lone arrival with the least gap on either side would otherwise have no window at all.
+    spaced = list(itertools.accumulate(middles, lambda before, middle: max(middle, before + least)))
+    return dict(zip(sites, windows_between(problem, spaced, room), strict=False))

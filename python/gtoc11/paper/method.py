@@ -1,0 +1,88 @@
+"""The paper's stages: as the list that `solve` runs, and one by one for a user."""
+
+from gtoc11.compute.progress import Task
+from gtoc11.formats.settings import Config, read_settings
+from gtoc11.model.mission import Mission
+from gtoc11.model.ring import Ring
+from gtoc11.model.settings import Effort
+from gtoc11.model.tours import Trajectories, trimmed
+from gtoc11.paper import dispatcher, epochs, ring, tours
+from gtoc11.stages.catalogue import CatalogueChoice, choose_catalogue
+from gtoc11.stages.fleet import Fleet
+from gtoc11.stages.job import Job, Stage
+from gtoc11.stages.refine import refined
+from gtoc11.stages.schedule import Schedule
+from gtoc11.stages.table import RendezvousTable
+from gtoc11.stages.values import required
+
+
+def _refine(job: Job, schedule: Schedule) -> Trajectories:
+    def compute(task: Task, _: object) -> Trajectories:
+        task.best = job.mission.estimate(plan := refined(schedule))
+        return plan
+
+    plan = job.step("refine", "Refinement", Trajectories, compute)
+    job.record("trimmed", trimmed(schedule.table.fleet._tours, plan.transfers))
+    job.record("deep space", plan.tours)
+    return plan
+
+
+STAGES = (
+    Stage("tours", tours.search),
+    Stage("epochs", epochs.polish),
+    Stage("ring", ring.fit),
+    Stage("schedule", dispatcher.dispatch),
+    Stage("refine", _refine),
+)
+
+
+def search_tours(
+    catalogue: CatalogueChoice = None,
+    *,
+    config: Config = None,
+    effort: Effort | None = None,
+    seed: int = 0,
+    progress: bool = False,
+) -> Fleet:
+    """Sections 2.1 and 2.3: a beam search for each ship in turn, on the pruned catalogue."""
+    settings = read_settings(config)
+    mission = Mission(settings.problem, choose_catalogue(catalogue))
+    return tours.search(Job.of(mission, settings, None, effort, seed, progress), None)
+
+
+def polish_epochs(
+    fleet: Fleet,
+    *,
+    config: Config = None,
+    effort: Effort | None = None,
+    seed: int = 0,
+    progress: bool = False,
+) -> Fleet:
+    """Section 2.4: the same asteroids, at the epochs that a PSO finds best by equation 2."""
+    return epochs.polish(required("fleet", fleet, Fleet)._job(config, effort, seed, progress), fleet)
+
+
+def fit_ring(
+    fleet: Fleet,
+    *,
+    config: Config = None,
+    effort: Effort | None = None,
+    seed: int = 0,
+    progress: bool = False,
+) -> Ring:
+    """Section 2.4: the radius and plane that a PSO finds best by equation 3."""
+    fitted = ring.fit(required("fleet", fleet, Fleet)._job(config, effort, seed, progress), fleet)
+    return required("ring", fitted.ring, Ring)
+
+
+def dispatch(
+    table: RendezvousTable,
+    *,
+    config: Config = None,
+    effort: Effort | None = None,
+    seed: int = 0,
+    progress: bool = False,
+) -> Schedule:
+    """Section 4: the rows of the table that a GA, and then a PSO, find best. Each has an exact transfer."""
+    job = required("table", table, RendezvousTable).fleet._job(config, effort, seed, progress)
+    return dispatcher.dispatch(job, table)

@@ -1,0 +1,24 @@
+"""The catalogue's pruning (section 2.1)."""
+
+from gtoc11.errors import NoSolutionError
+from gtoc11.model.catalogue import Columns
+from gtoc11.model.checked import Integers
+from gtoc11.model.mission import Mission
+from gtoc11.model.settings import PaperSettings
+
+
+def prune(mission: Mission, settings: PaperSettings) -> Integers:
+    """The ids within all four of the paper's bounds."""
+    belt = Columns.of(mission.catalogue.table)
+    kept = (
+        (belt.a_au <= settings.max_a_au)
+        & (belt.e <= settings.max_e)
+        & (belt.i_deg <= settings.max_i_deg)
+        & (belt.mass_kg >= settings.min_mass_kg)
+    )
+    if not kept.any():
+        raise NoSolutionError(
+            "no asteroid passes the paper's pruning; its bounds are in the settings' [paper] table"
+        )
+    ids: Integers = mission.catalogue.ids[kept]
+    return ids

@@ -1,0 +1,26 @@
+"""The refinement of the ring (section 2.4): a PSO over its radius and plane, on equation 3."""
+
+import numpy as np
+
+from gtoc11.compute.progress import Task
+from gtoc11.model.ring import Ring
+from gtoc11.paper.merit import total_merit
+from gtoc11.paper.tours import first_ring
+from gtoc11.stages.fleet import Fleet
+from gtoc11.stages.job import Job
+from gtoc11.stages.ring_search import best_ring
+
+_PARTICLES, _GENERATIONS = 20, 40
+
+
+def fit(job: Job, fleet: Fleet) -> Fleet:
+    """The same tours, with the ring that suits them best."""
+
+    def merit(ring: Ring) -> float:
+        return total_merit(job.mission, ring, fleet._tours, fleet.delta_v_km_s)
+
+    def compute(task: Task, random: np.random.Generator) -> Ring:
+        start, size = fleet.ring or first_ring(job), (_PARTICLES, _GENERATIONS)
+        return best_ring(job.mission.problem, merit, start, job.settings.ring, size, random, task)
+
+    return Fleet._of(job.mission, job.given, fleet._tours, job.step("ring", "Ring (PSO)", Ring, compute))

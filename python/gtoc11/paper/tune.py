@@ -1,0 +1,76 @@
+"""The paper's outer loop (section 2.2): a GA over the leg times and the ring's radius."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from gtoc11._core import Watch
+from gtoc11.compute.cache import remembered
+from gtoc11.compute.optimisers import Landscape, genetic
+from gtoc11.compute.progress import Task
+from gtoc11.compute.workers import Workers
+from gtoc11.formats.cache import Shelf
+from gtoc11.formats.files import MEGABYTE
+from gtoc11.model.checked import Floats
+from gtoc11.model.mission import Mission
+from gtoc11.model.ring import Ring
+from gtoc11.model.settings import PaperSettings
+from gtoc11.paper.merit import simplified_delta_v, total_merit
+from gtoc11.paper.tours import search_chains
+
+TUNED = ("first_leg_days", "leg_days", "ring_radius_au")
+INNER_WIDTH = 30
+#: A change to the beam or to the merit raises this version.
+_GENERATIONS = Shelf("tune", 1, "<f8", 1 * MEGABYTE)
+#: The paper gives no bounds. These hold its optimum well inside.
+_LOWER, _UPPER = (200.0, 90.0, 0.8), (600.0, 360.0, 1.6)
+
+
+def merits(
+    mission: Mission, settings: PaperSettings, population: Sequence[Sequence[float]], watch: Watch
+) -> list[float]:
+    """Equation 3 for each choice of the three variables, from one narrow search for each ship."""
+    values = []
+    for genes in population:
+        inner = settings.model_copy(
+            update=dict(zip(TUNED, genes, strict=True), beam_width=INNER_WIDTH, leg_spread_days=0.0)
+        )
+        ring = Ring(inner.ring_radius_au)
+        tours = search_chains(mission, inner, ring)
+        values.append(total_merit(mission, ring, tours, simplified_delta_v(mission, tours)))
+        watch.advance(1)
+    return values
+
+
+def tune(
+    mission: Mission,
+    settings: PaperSettings,
+    size: int,
+    generations: int,
+    seed: int,
+    workers: Workers,
+    task: Task,
+) -> tuple[dict[str, float], float]:
+    """The best settings found, and their estimate of J.
+
+    Each generation's merits are cached. The seed fixes the GA, so a second call retraces the first at once.
+    """
+    facts = [mission.catalogue.checksum, mission.problem.model_dump(), settings.model_dump()]
+
+    def objective(population: Floats) -> Floats:
+        genes = population.tolist()
+        evaluate = partial(workers.spread, merits, (mission, settings), genes, task.watch)
+        return remembered(_GENERATIONS, [*facts, genes], (len(genes),), evaluate, task)
+
+    shift = np.array([0, 0, max(0.0, mission.problem.min_ring_au - _LOWER[2])])
+    landscape = Landscape(objective, np.array(_LOWER) + shift, np.array(_UPPER) + shift)
+    random, task.total = np.random.default_rng(seed), size * generations
+    best = genetic(
+        landscape,
+        landscape.scattered(size, random),
+        generations,
+        random,
+        lambda value: setattr(task, "best", value),
+    )
+    return dict(zip(TUNED, best.x.tolist(), strict=True)), best.value

@@ -1,0 +1,20 @@
+"""The priced method: transfers first, then tours that suit the schedule.
+
+| Step                       | File                                                      |
+|----------------------------|-----------------------------------------------------------|
+| Ring and candidates        | ring.py, on the quick estimate of screen.py               |
+| Atlas                      | atlas.py                                                  |
+| Windows and prices         | windows.py                                                |
+| Beams                      | beams.py                                                  |
+| The fleet                  | choice.py                                                 |
+| Rounds                     | search.py is one, and rounds.py repeats them              |
+| A user's own tours         | ring_fit.py, in place of the search                       |
+| The last schedule          | dispatcher.py, with assignment.py                         |
+
+tuning.py has the search's constants, and method.py the stages in order.
+Only the names in `__all__` are public.
+"""
+
+from gtoc11.priced.method import dispatch, search_tours
+
+__all__ = ["dispatch", "search_tours"]

@@ -1,0 +1,54 @@
+"""The fleet's choice of routes from the pool of legs. The negotiation is Rust's tour/fleet.rs."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gtoc11 import _core
+from gtoc11.compute.workers import seeds
+from gtoc11.priced.beams import Legs, SearchSpace, Tolls
+from gtoc11.priced.tuning import Tuning
+from gtoc11.records import Terms
+
+Routes = list[list[int]]
+
+
+@dataclass(frozen=True)
+class Chooser:
+    space: SearchSpace
+    worth: _core.Worth
+    tuning: Tuning
+
+    def _pool(self, legs: Legs, shift: int = 0) -> _core.Pool:
+        return _core.Pool(self.space.grid, legs, shift, self.worth)
+
+    def in_turn(self, legs: Legs, routes: Routes, tolls: Tolls, random: np.random.Generator) -> Routes:
+        """Each ship takes the best that the others leave."""
+        (agreement,) = self._pool(legs).negotiate(routes, tolls, [Terms()], seeds(random, 1))
+        return agreement.routes
+
+    def pruned(self, legs: Legs, routes: Routes, tolls: Tolls, rounds: int, width: int) -> Legs:
+        """The legs with their epochs shifted a little each way, cut down to what some ship may want."""
+        tuning, ships = self.tuning, range(len(routes))
+        pool = self._pool(legs, min(1 + rounds % 2, max(tuning.strides) - 1))
+        own = [
+            self.space.charges(tolls / np.float32(2), routes, [ship], tuning.pruning_fine_km_s)
+            for ship in ships
+        ]
+        counts = [
+            tuning.scaled(count, width) for count in [tuning.pool_pairs] + [tuning.ship_pairs] * len(own)
+        ]
+        flown = np.array([leg for route in routes for leg in route], np.uint64)
+        return np.union1d(pool.best_legs([tolls, *own], counts), flown)
+
+    def negotiated(
+        self, legs: Legs, routes: Routes, tolls: Tolls, sweeps: int, random: np.random.Generator
+    ) -> tuple[Routes, Tolls]:
+        """The best routes of four attempts, and the tolls that the two long ones ended with."""
+        # Short and long ones alternate, so that two threads get equal shares.
+        terms = [self.tuning.rebuilding, self.tuning.negotiating._replace(sweeps=sweeps)] * 2
+        drawn = [seed for pair in zip(seeds(random, 2), seeds(random, 2), strict=True) for seed in pair]
+        agreements = self._pool(legs).negotiate(routes, tolls, terms, drawn)
+        rebuilt, negotiated = agreements[::2], agreements[1::2]
+        best = max(rebuilt + negotiated, key=lambda agreement: agreement.gain_km_s)
+        return best.routes, np.mean([agreement.tolls for agreement in negotiated], axis=0)

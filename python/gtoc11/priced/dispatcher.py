@@ -1,0 +1,70 @@
+"""From tours to a schedule of exact transfers: a finer atlas, the last windows, and whole asteroids."""
+
+import numpy as np
+
+from gtoc11 import _core
+from gtoc11.compute.progress import Task
+from gtoc11.errors import NoSolutionError
+from gtoc11.model.mission import Mission
+from gtoc11.model.ring import Ring
+from gtoc11.model.settings import PricedSettings
+from gtoc11.model.tours import Tours, flybys
+from gtoc11.priced.assignment import assign
+from gtoc11.priced.atlas import Size, chart_visited
+from gtoc11.priced.windows import COLD, WARM, Scheduled, Scheduler, exchange_rate, polish
+from gtoc11.records import Matches
+from gtoc11.stages.fleet import Fleet
+from gtoc11.stages.schedule import Schedule
+from gtoc11.stages.table import RendezvousTable
+
+
+def _too_few(mission: Mission, tours: Tours) -> NoSolutionError:
+    return NoSolutionError(
+        f"the ships reach {len(flybys(*tours))} asteroids, and too few of those can arrive in time to "
+        f"build all {mission.problem.stations} stations"
+    )
+
+
+def _co_optimised(
+    scheduler: Scheduler, found: Scheduled, moves: int, random: np.random.Generator
+) -> Scheduled:
+    """Polishes the tours and anneals the windows in turn."""
+    best = found
+    for deep_space in (False, True):
+        worth = _core.Worth(scheduler.opportunities, found.windows, exchange_rate(scheduler.mission, found))
+        tours = polish(worth, found.tours, deep_space=deep_space)
+        found = scheduler.anneal(tours, [found.windows] * 2, moves // 2, COLD, random)
+        best = max(best, found, key=lambda scheduled: scheduled.estimate)
+    return best
+
+
+def dispatch(
+    fleet: Fleet, ring: Ring, settings: PricedSettings, random: np.random.Generator, task: Task
+) -> Schedule:
+    """The task's best is the estimate before rounding. It takes three of the task's steps."""
+    mission, tours, moves = fleet._mission, fleet._tours, settings.annealing_moves
+    if len(flybys(*tours)) < mission.problem.stations:
+        raise _too_few(mission, tours)
+    atlas = chart_visited(
+        mission, ring, tours, Size(settings.final_atlas_levels, settings.final_atlas_points)
+    )
+    scheduler = Scheduler(mission, atlas.opportunities(mission), ring)
+    task.step()
+    windows = fleet._windows if ring == fleet.ring else None
+    windows = windows or scheduler.afresh(tours, atlas.first_arrival(mission, tours), moves, random).windows
+    found = scheduler.anneal(tours, [windows] * 2, moves, WARM, random)
+    if found.lightest_kg <= 0:
+        raise _too_few(mission, tours)
+    found = _co_optimised(scheduler, found, moves, random)
+    task.step(found.estimate)
+
+    chosen = assign(scheduler, found, settings.balancing_moves, settings.balancing_passes, random)
+    task.step()
+    if (built := len({transfer.station for transfer in chosen})) < mission.problem.stations:
+        raise NoSolutionError(
+            f"the {len(chosen)} asteroids that can arrive in time build only {built} of the "
+            f"{mission.problem.stations} stations"
+        )
+    moved = Fleet._of(mission, fleet._settings, found.tours, ring, found.windows)
+    table = RendezvousTable._made(fleet=moved, ring=ring, _matches=Matches(chosen, atlas.failed_solves, 0))
+    return Schedule._made(table=table, rows=tuple(range(len(chosen))), _exact=tuple(chosen))

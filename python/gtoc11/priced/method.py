@@ -1,0 +1,159 @@
+"""The priced method's stages: as the list that `solve` runs, and one by one for a user."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from gtoc11.errors import NoSolutionError
+from gtoc11.formats.settings import Config, read_settings
+from gtoc11.model.mission import Mission
+from gtoc11.model.ring import Ring
+from gtoc11.model.settings import Effort
+from gtoc11.model.tours import Trajectories, flybys
+from gtoc11.priced import dispatcher
+from gtoc11.priced.atlas import Atlas, Size, chart_atlas
+from gtoc11.priced.ring import choose_ring
+from gtoc11.priced.ring_fit import fit_round
+from gtoc11.priced.rounds import Rounds, finish
+from gtoc11.priced.screen import Screen
+from gtoc11.priced.search import FleetSearch, SearchState
+from gtoc11.priced.tuning import TUNING
+from gtoc11.priced.windows import Scheduled
+from gtoc11.stages.catalogue import CatalogueChoice, choose_catalogue
+from gtoc11.stages.fleet import Fleet
+from gtoc11.stages.job import Job, Stage
+from gtoc11.stages.schedule import Schedule
+from gtoc11.stages.table import RendezvousTable
+from gtoc11.stages.values import required
+
+
+@dataclass(frozen=True)
+class _Survey:
+    """What is known before the search."""
+
+    ring: Ring
+    screen: Screen
+    #: The user's own tours.
+    own: Fleet | None
+
+
+@dataclass(frozen=True)
+class _FitState:
+    rounds: int
+    best: Scheduled
+
+
+def _ring(job: Job, own: Fleet | None) -> _Survey:
+    visited = [flyby.asteroid for flyby in flybys(*own._tours)] if own else None
+    if visited is not None and len(visited) < job.mission.problem.stations:
+        raise NoSolutionError(
+            f"the tours visit {len(visited)} asteroids: too few for {job.mission.problem.stations} stations"
+        )
+    # The ring does not depend on the seed, so that runs share the cached atlas.
+    ring, screen = job.step(
+        "ring",
+        "Ring (PSO)",
+        tuple[Ring, Screen],
+        lambda task, _: choose_ring(job.mission, job.settings.ring, visited, np.random.default_rng(0), task),
+    )
+    job.figures["screen_rms_error"] = screen.rms_error
+    return _Survey(ring, screen, own)
+
+
+def _chart(job: Job, survey: _Survey) -> Atlas:
+    settings, stations = job.settings.priced, job.mission.problem.stations
+    started, ids = time.monotonic(), survey.screen.best(job.mission, survey.ring, settings.candidates)
+    if len(ids) < stations:
+        raise NoSolutionError(
+            f"only {len(ids)} asteroids can reach the ring in time: too few for {stations} stations"
+        )
+    with job.progress.task("Atlas") as task:
+        task.total, size = len(ids), Size(settings.atlas_levels, settings.atlas_points)
+        atlas = chart_atlas(job.mission, survey.ring, ids, size, job.workers, task)
+    solves, failed = atlas.days.size, atlas.failed_solves
+    job.progress.say(
+        f"Atlas: {len(ids):,} asteroids, {solves:,} transfers, of which {failed:,} were not found"
+    )
+    job.figures["atlas"] = {"asteroids": len(ids), "solves": solves, "failed_solves": failed}
+    job.log("atlas", started)
+    return atlas
+
+
+def _atlas(job: Job, survey: _Survey) -> _Survey:
+    """The atlas lives in the cache. A job that goes on charts it only if it has rounds left to do."""
+    if job.until == "atlas" and not survey.own:
+        _chart(job, survey)
+    return survey
+
+
+def _fit(job: Job, ring: Ring, own: Fleet) -> Fleet:
+    settings = job.settings
+
+    def advance(state: _FitState | None, random: np.random.Generator) -> _FitState:
+        done, best = (state.rounds, state.best) if state else (0, None)
+        centre, moves = best.ring if best else ring, settings.priced.annealing_moves // 2
+        found = fit_round(job.mission, own._tours, centre, settings.ring, done, moves, random, job.workers)
+        return _FitState(done + 1, best if best and best.estimate > found.estimate else found)
+
+    return Rounds(
+        job, "Ring and schedule", settings.priced.ring_fit_rounds, _FitState, lambda: advance
+    ).complete()
+
+
+def _tours(job: Job, survey: _Survey) -> Fleet:
+    def prepare() -> Callable[[SearchState | None, np.random.Generator], SearchState]:
+        atlas, started = _chart(job, survey), time.monotonic()
+        with job.progress.task("Opportunities"):
+            search = FleetSearch(job.mission, atlas, job.settings.priced, TUNING, job.workers)
+        job.log("opportunities", started)
+        return lambda state, random: search.advance(state or search.start(random), random)
+
+    if survey.own:
+        return _fit(job, survey.ring, survey.own)
+    return Rounds(job, "Search", job.settings.priced.rounds, SearchState, prepare).complete()
+
+
+def _refine(job: Job, fleet: Fleet) -> Trajectories:
+    plan = finish(job, f"refine-{job.figures['rounds']}", "Refinement", fleet, job.settings.priced)
+    job.record("refined", plan.tours)
+    return plan
+
+
+STAGES = (Stage("ring", _ring), Stage("atlas", _atlas), Stage("tours", _tours), Stage("refine", _refine))
+
+
+def search_tours(
+    catalogue: CatalogueChoice = None,
+    *,
+    config: Config = None,
+    effort: Effort | None = None,
+    seed: int = 0,
+    progress: bool = False,
+) -> Fleet:
+    """Chooses a ring, charts the transfers to it, and searches for the tours that suit them."""
+    settings = read_settings(config)
+    job = Job.of(
+        Mission(settings.problem, choose_catalogue(catalogue)), settings, None, effort, seed, progress
+    )
+    return _tours(job, _ring(job, None))
+
+
+def dispatch(
+    table: RendezvousTable,
+    *,
+    config: Config = None,
+    effort: Effort | None = None,
+    seed: int = 0,
+    progress: bool = False,
+) -> Schedule:
+    """The schedule for the table's fleet and ring that station prices lead to.
+
+    It also uses arrivals that are later than the table's, and moves the flybys to suit. So the
+    schedule's `rows` index its own `table`, which holds the exact transfers that it chose.
+    """
+    job = required("table", table, RendezvousTable).fleet._job(config, effort, seed, progress)
+    with job.progress.task("Dispatcher") as task:
+        task.total, random = 3, job.random(f"refine-{job.settings.priced.rounds}")
+        return dispatcher.dispatch(table.fleet, table.ring, job.settings.priced, random, task)

@@ -1,0 +1,71 @@
+"""The ring that suits the catalogue, chosen before any tour exists."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from gtoc11._core import AU, DAY, MU_SUN
+from gtoc11.compute.progress import Task
+from gtoc11.errors import NoSolutionError
+from gtoc11.model.catalogue import Columns
+from gtoc11.model.checked import Floats, Integers
+from gtoc11.model.mission import Mission
+from gtoc11.model.ring import Ring
+from gtoc11.model.settings import RingSettings
+from gtoc11.priced.screen import RADIUS_FACTOR, Screen, fit_screen
+from gtoc11.stages.ring_search import best_ring, least_radius
+
+#: Tours draw on about this many of the best asteroids for each ship.
+_CHOICE_A_SHIP = 150
+#: Late flybys are of no use without a station to meet. They end about this many synodic periods early.
+_SYNODIC_WAIT = 1.3
+
+
+def choose_ring(
+    mission: Mission, fixed: RingSettings, visited: list[int] | None, random: np.random.Generator, task: Task
+) -> tuple[Ring, Screen]:
+    """The ring that suits the best asteroids, or the `visited` ones, and the screen fitted around it."""
+    problem, screen = mission.problem, Screen()
+    choice, duration = _CHOICE_A_SHIP * problem.ships, problem.end - problem.start
+
+    def merit(rows: Floats, ring: Ring) -> float:
+        """J up to a factor: the mass of a flyby, times the time that is left for flybys, over a²."""
+        masses, days = screen.masses(mission, rows, ring)
+        rates = np.sqrt(MU_SUN / (AU * np.append(Columns.of(rows).a_au, ring.radius_au)) ** 3) * DAY
+        synodic = 2 * np.pi / abs(rates[:-1] - rates[-1]).clip(min=1e-9)
+        usable = (1 - (days + _SYNODIC_WAIT * synodic) / duration).clip(min=0.05)
+        yields = np.sort(masses * usable)[-choice:]
+        return float(yields.sum()) / ring.radius_au**2
+
+    def promising(ring: Ring, count: int) -> Integers:
+        ids = np.array(visited) if visited else screen.best(mission, ring, count)
+        if not len(ids):
+            raise NoSolutionError("no asteroid can reach the ring within the mission before it is used up")
+        return ids
+
+    table = mission.catalogue.rows(visited) if visited else mission.catalogue.table
+    radii = np.geomspace(
+        least_radius(problem), max(np.median(Columns.of(table).a_au), least_radius(problem)), 24
+    )
+    rings = [replace(Ring(radius), **fixed.fixed()) for radius in radii.tolist()]
+    ring = max(rings, key=lambda ring: merit(table[:: len(table) // 100_000 + 1], ring))
+    screen = fit_screen(mission, ring, promising(ring, 10 * choice), random)
+    rows = mission.catalogue.rows(promising(ring, 2 * choice))
+    ring = best_ring(
+        problem,
+        lambda ring: merit(rows, ring),
+        ring,
+        fixed,
+        (16, 25),
+        random,
+        task,
+        radius_factor=RADIUS_FACTOR,
+    )
+    task.best = None
+    # Rounded, so that runs that agree on the ring share an atlas.
+    rounded = Ring(
+        max(round(ring.radius_au, 3), least_radius(problem)),
+        round(ring.inclination_deg, 1),
+        round(ring.raan_deg),
+    )
+    return replace(rounded, **fixed.fixed()), screen

@@ -1,0 +1,102 @@
+"""The order of the stations, their windows and their prices, for given tours."""
+
+from dataclasses import dataclass
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from gtoc11 import _core
+from gtoc11.compute.workers import seeds
+from gtoc11.errors import NoSolutionError
+from gtoc11.model.mission import Mission
+from gtoc11.model.problem import Problem
+from gtoc11.model.ring import Ring
+from gtoc11.model.tours import Tours, as_tours, flybys
+from gtoc11.records import Windows
+
+#: The annealing's first temperature, as a share of the lightest station: for windows that are new
+#: to the tours, for those that they were made for, and for those that are all but final.
+HOT, WARM, COLD = 5e-3, 1e-3, 2e-4
+#: The epoch polish starts from this step.
+_POLISH_DAYS = 2.5
+
+
+@dataclass(frozen=True)
+class Scheduled:
+    """Tours with their windows. Its figures are estimates, from the atlas and before rounding.
+
+    It is part of a checkpoint, whose keys the aliases keep.
+    """
+
+    ring: Ring
+    tours: Annotated[Tours, Field(alias="fleet")]
+    windows: Annotated[Windows, Field(alias="schedule")]
+    #: If stations are out of reach, minus their number.
+    lightest_kg: float
+    estimate: float
+
+
+def first_windows(problem: Problem, first_arrival: float, random: np.random.Generator) -> Windows:
+    """A random order. Asteroids come ever faster after `first_arrival`, so the windows narrow."""
+    stations = problem.stations
+    room = problem.end - first_arrival - (stations - 1) * problem.gap_days
+    if room <= 0:
+        raise NoSolutionError(
+            f"the first asteroids can arrive at about MJD {first_arrival:.0f}, which leaves no time for "
+            f"{stations} stations {problem.gap_days:g} days apart before MJD {problem.end:g}"
+        )
+    closes = first_arrival + room * np.sqrt(np.arange(1, stations) / stations)
+    prices = np.linspace(1.07, 0.93, stations)
+    boundaries = closes + problem.gap_days * (np.arange(stations - 1) + 0.5)
+    return Windows(
+        (random.permutation(stations) + 1).tolist(), boundaries.tolist(), (prices / prices.sum()).tolist()
+    )
+
+
+@dataclass(frozen=True)
+class Scheduler:
+    mission: Mission
+    opportunities: _core.Opportunities
+    ring: Ring
+
+    def anneal(
+        self, tours: Tours, starts: list[Windows], moves: int, temperature: float, random: np.random.Generator
+    ) -> Scheduled:
+        """The best windows found from any of `starts`."""
+        found = self.opportunities.anneal(
+            flybys(*tours), starts, seeds(random, len(starts)), moves, temperature
+        )
+        best, delta_v = (
+            max(found, key=lambda annealed: annealed.lightest_kg),
+            self.mission.tours.delta_v(tours),
+        )
+        estimate = self.mission.world.score(max(best.lightest_kg, 0.0), self.ring.radius_au, delta_v)
+        return Scheduled(self.ring, tours, best.windows, best.lightest_kg, estimate)
+
+    def afresh(
+        self, tours: Tours, first_arrival: float, moves: int, random: np.random.Generator
+    ) -> Scheduled:
+        """The same from two random orders, for tours that were not made for any windows."""
+        starts = [first_windows(self.mission.problem, first_arrival, random) for _ in range(2)]
+        return self.anneal(tours, starts, moves, HOT, random)
+
+
+def exchange_rate(mission: Mission, found: Scheduled) -> float:
+    """The total mass (kg) that makes up, in J, for 1 km/s more of one ship's Δv."""
+    problem = mission.problem
+    factors = 1 + np.array(mission.tours.delta_v(found.tours)) / problem.delta_v_scale_km_s
+    penalty = (factors**2).sum() + problem.ships - len(factors)
+    return float(
+        problem.stations
+        * max(found.lightest_kg, 0.0)
+        * 2
+        * factors.mean()
+        / problem.delta_v_scale_km_s
+        / penalty
+    )
+
+
+def polish(worth: _core.Worth, tours: Tours, *, deep_space: bool = False) -> Tours:
+    """Each tour at its best epochs, unless it gains more as it is."""
+    return as_tours(worth.polish(tours, _POLISH_DAYS, deep_space))

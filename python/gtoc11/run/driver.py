@@ -1,0 +1,90 @@
+"""A run: a method's stages with checkpoints round them, and the best solution that they have given."""
+
+import time
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from gtoc11.errors import ConvergenceError, InputError
+from gtoc11.formats.files import write_atomically
+from gtoc11.formats.plan import render_plan
+from gtoc11.formats.solution import SolutionFile, read_solution
+from gtoc11.formats.tours import render_tours
+from gtoc11.model.tours import Trajectories
+from gtoc11.model.verdict import Verdict
+from gtoc11.run.folder import PLAN, REPORT, SOLUTION, TOURS, RunFolder
+from gtoc11.stages.check import check, written
+from gtoc11.stages.fleet import Fleet
+from gtoc11.stages.job import Job, Stage
+
+
+@dataclass(kw_only=True)
+class Run(Job):
+    folder: RunFolder
+    #: The best solution in the folder, and its verdict.
+    solution: SolutionFile | None = None
+    verdict: Verdict | None = None
+    publishes: ClassVar[bool] = True
+
+    def load(self, name: str) -> dict[str, Any] | None:
+        return self.folder.load(name)
+
+    def store(self, name: str, content: Mapping[str, Any]) -> None:
+        self.folder.store(name, content)
+
+    def complete(self, stages: Sequence[Stage], own: Fleet | None) -> str | None:
+        """Runs the stages, and writes their plan. Returns `until` if that stopped it short."""
+        self._adopt_stored_solution()
+        value: Any = own
+        for stage in stages:
+            value = stage.run(self, value)
+            if stage.name == self.until and stage is not stages[-1]:
+                return stage.name
+        self.publish(value)
+        return None
+
+    def _adopt_stored_solution(self) -> None:
+        """Verifies what the folder holds, so that only something better replaces it."""
+        try:
+            solution = read_solution(self.folder.path / SOLUTION)
+        except InputError:
+            return
+        if (verdict := check(solution, self.mission)).valid:
+            self.solution, self.verdict = solution, verdict
+
+    def publish(self, plan: Trajectories) -> None:
+        """Writes the plan's solution, once verified, unless the folder holds one as good."""
+        folder, started = self.folder.path, time.monotonic()
+        lead = (
+            self.mission.estimate(plan) / self.verdict.score - 1
+            if self.verdict and self.verdict.score
+            else 1.0
+        )
+        # Within rounding, the folder holds this very plan, and may only lack one of its files.
+        if lead < -1e-10 or (lead < 1e-10 and all((folder / name).exists() for name in (PLAN, TOURS))):
+            return
+        with self.progress.task("Writing and verifying") as task:
+            text, solution, verdict = written(plan, self.mission)
+            if not verdict.valid:
+                raise ConvergenceError(
+                    f"the new solution breaks a rule, and was not written: {verdict.violations[0]}"
+                )
+            write_atomically(
+                {
+                    folder / PLAN: render_plan(plan, self.mission),
+                    folder / TOURS: render_tours(plan.tours),
+                    folder / SOLUTION: text,
+                }
+            )
+            self.solution, self.verdict, task.best = solution, verdict, verdict.score
+        self.log("write", started, score=verdict.score)
+
+    def report(self, summary: dict[str, Any]) -> None:
+        if self.solution and self.verdict:
+            with self.progress.task("Report"):
+                # Loaded only now, since matplotlib takes a second.
+                from gtoc11.report.page import render_page
+                from gtoc11.report.scene import Scene
+
+                scene = Scene.of(self.solution, self.mission, self.verdict, str(self.folder.path), summary)
+                write_atomically({self.folder.path / REPORT: render_page(scene)})

@@ -1,0 +1,90 @@
+"""A choice of opportunities that keeps the rules: what a dispatcher gives."""
+
+import itertools
+from collections.abc import Iterable
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gtoc11.errors import InputError
+from gtoc11.model.tours import Trajectories, trimmed
+from gtoc11.records import Rendezvous
+from gtoc11.stages.table import RendezvousTable
+from gtoc11.stages.values import Value, required
+
+
+def _as_rows(rows: ArrayLike | Iterable[int], count: int) -> tuple[int, ...]:
+    try:
+        array = np.asarray(list(rows) if isinstance(rows, Iterable) else rows)
+    except (TypeError, ValueError):
+        array = np.asarray(None)
+    if array.dtype.kind == "b" and array.shape == (count,):
+        array = np.flatnonzero(array)
+    if array.ndim != 1 or (array.size and array.dtype.kind not in "iu"):
+        raise InputError(
+            "rows must be a list of whole numbers that index table.opportunities, or a mask over it"
+        )
+    if (outside := (array < 0) | (array >= count)).any():
+        raise InputError(f"row {array[outside][0]} is not one of the table's {count:,} opportunities")
+    return tuple(array.tolist())
+
+
+def _check_rules(table: RendezvousTable, rows: tuple[int, ...]) -> None:
+    transfers, gap = table._matches.transfers, table.fleet._mission.problem.gap_days
+    moved: dict[int, int] = {}
+    for row in rows:
+        if (asteroid := transfers[row].asteroid) in moved:
+            raise InputError(
+                f"an asteroid is moved only once, but rows {moved[asteroid]} and {row} both "
+                f"move asteroid {asteroid}"
+            )
+        moved[asteroid] = row
+    sites: dict[int, list[int]] = {}
+    for row in sorted(rows, key=lambda row: transfers[row].arrival):
+        sites.setdefault(transfers[row].station, []).append(row)
+    for (*_, earlier), (later, *_) in itertools.pairwise(sites.values()):
+        last, first = transfers[earlier], transfers[later]
+        if (days := first.arrival - last.arrival) < gap:
+            raise InputError(
+                f"stations are built one at a time, with a gap of at least {gap:g} days, but row {later} "
+                f"arrives at station {first.station} on MJD {first.arrival:.3f}, {abs(days):.6g} days "
+                f"{'after' if days >= 0 else 'before'} row {earlier} arrives at station {last.station}"
+            )
+
+
+class Schedule(Value):
+    """The rows of a rendezvous table that are to be flown."""
+
+    table: RendezvousTable
+    rows: tuple[int, ...]
+    #: Their exact transfers, where the dispatcher has solved them to be sure of its choice.
+    _exact: tuple[Rendezvous, ...] | None = None
+    #: Whether refinement leaves the flybys' epochs alone, as the paper's section 5.2 does.
+    _holds_flybys = False
+
+    def __init__(self, table: RendezvousTable, rows: ArrayLike | Iterable[int]) -> None:
+        """`rows` index `table.opportunities`. An `InputError` names any rule that they break."""
+        chosen = _as_rows(rows, len(required("table", table, RendezvousTable)._matches.transfers))
+        _check_rules(table, chosen)
+        self._set(table=table, rows=chosen)
+
+    @property
+    def _transfers(self) -> tuple[Rendezvous, ...]:
+        return tuple(self.table._matches.transfers[row] for row in self.rows)
+
+    @cached_property
+    def station_masses_kg(self) -> tuple[float, ...]:
+        return tuple(self.table.fleet._mission.station_masses(self._transfers))
+
+    @cached_property
+    def estimate(self) -> float:
+        """Of J, with each tour cut after its last asteroid that is moved."""
+        fleet, transfers = self.table.fleet, self._transfers
+        return fleet._mission.estimate(
+            Trajectories(self.table.ring, trimmed(fleet._tours, transfers), transfers)
+        )
+
+    def __repr__(self) -> str:
+        stations = len({transfer.station for transfer in self._transfers})
+        return f"<Schedule: {len(self.rows)} asteroids to {stations} stations, J ≈ {self.estimate:,.1f}>"

@@ -1,0 +1,66 @@
+"""Where the bodies of a plan are."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gtoc11 import _core
+from gtoc11.errors import InputError
+from gtoc11.model.arrays import as_floats
+from gtoc11.model.catalogue import Asteroids
+from gtoc11.model.checked import Floats
+from gtoc11.model.mission import Mission
+from gtoc11.model.problem import Problem
+from gtoc11.model.ring import Ring
+from gtoc11.model.tours import Tour, Trajectories
+
+#: Position (km) and velocity (km/s), each with the epochs' shape and a last axis of three.
+State = tuple[Floats, Floats]
+
+
+def mission_epochs(problem: Problem, mjd: ArrayLike) -> Floats:
+    epochs = as_floats("mjd", mjd)
+    if (outside := ~((problem.start <= epochs) & (epochs <= problem.end))).any():
+        raise InputError(f"MJD {epochs[outside].flat[0]:.15g} is outside the mission, {problem._span}")
+    return epochs
+
+
+def _on_orbit(elements: tuple[float, ...], epochs: Floats) -> State:
+    return Asteroids([[1, *elements, 0]]).state(1, epochs)
+
+
+def of_station(problem: Problem, ring: Ring, station: int, epochs: Floats) -> State:
+    latitude = (ring.phase_deg + 360 * (station - 1) / problem.stations) % 360
+    return _on_orbit(
+        (problem.start, ring.radius_au, 0, ring.inclination_deg, ring.raan_deg % 360, 0, latitude), epochs
+    )
+
+
+def of_ship(mission: Mission, tour: Tour, epochs: Floats) -> State:
+    positions, velocities = _on_orbit(mission.problem.earth, epochs)
+    if tour and (flying := epochs >= tour[0].epoch).any():
+        (passages,), passed = mission.tours.passages([tour]), np.array([point.epoch for point in tour])
+        last = np.searchsorted(passed, epochs[flying], "right") - 1
+        starts = [
+            np.array([passage.position_km for passage in passages])[last],
+            np.array([passage.leaving_km_s for passage in passages])[last],
+            (epochs[flying] - passed[last]) * _core.DAY,
+        ]
+        _core.propagate(
+            starts, _core.MU_SUN, coasted := (np.empty((len(last), 3)), np.empty((len(last), 3))), None
+        )
+        positions[flying], velocities[flying] = coasted
+    return positions, velocities
+
+
+def of_asteroid(mission: Mission, plan: Trajectories, asteroid: int, epochs: Floats) -> State:
+    positions, velocities = mission.catalogue.state(asteroid, epochs)
+    for transfer in (transfer for transfer in plan.transfers if transfer.asteroid == asteroid):
+        arrived = epochs > transfer.arrival
+        positions[arrived], velocities[arrived] = of_station(
+            mission.problem, plan.ring, transfer.station, epochs[arrived]
+        )
+        thrusting = (epochs > transfer.departure) & ~arrived
+        rising, order = np.unique(epochs[thrusting], return_inverse=True)
+        flown = mission.transfers_to(plan.ring).states(transfer, rising.tolist()).reshape(-1, 2, 3)
+        positions[thrusting], velocities[thrusting] = flown[order].transpose(1, 0, 2)
+    return positions, velocities

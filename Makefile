@@ -7,7 +7,7 @@ IN_VENV := VIRTUAL_ENV="$(abspath $(VENV))" PATH="$(BIN):$$PATH"
 # The install compiles no bytecode, so each module must be able to store its own when it is first used.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test test-python test-rust test-install lint build bench
+.PHONY: run test test-python test-rust test-install lint build build-dev bench
 
 run: build
 	"$(BIN)/python" -m gtoc11 solve --effort quick --out "$(OUT)" $(ARGS)
@@ -16,16 +16,16 @@ run: build
 test:
 	$(MAKE) -j2 test-rust test-python lint
 
-test-python: build
+test-python: build-dev
 	"$(BIN)/python" -m pytest -n 2 --dist loadfile
 
 test-rust:
 	MAKEFLAGS= cargo test --locked
 
-test-install: build
+test-install: build-dev
 	$(IN_VENV) bash tests/install.sh
 
-lint: build
+lint: build-dev
 	cargo fmt --all --check
 	$(IN_VENV) cargo clippy --locked --release --workspace --all-targets -- -D warnings
 	"$(BIN)/ruff" format --check
@@ -33,14 +33,32 @@ lint: build
 	"$(BIN)/mypy"
 	"$(BIN)/python" -m mypy.stubtest gtoc11._core --mypy-config-file pyproject.toml
 
-bench: build
+bench: build-dev
 	cargo bench --locked
 	"$(BIN)/python" benches/stages.py
 
-build: $(VENV)/.ready
-	env -u CONDA_PREFIX PIP_COMPILE=0 PIP_QUIET=1 $(IN_VENV) maturin develop --locked --quiet --extras dev
+# Folders are listed too, so that removing a file counts as a change.
+SOURCES := Cargo.toml Cargo.lock pyproject.toml $(wildcard rust/*/Cargo.toml) $(shell find rust/*/src)
+DEVELOP := env -u CONDA_PREFIX PIP_COMPILE=0 MAKEFLAGS= $(IN_VENV) maturin develop --locked
+# The module lies among the sources, where cleaning the checkout removes it and leaves the stamp.
+MISSING := $(if $(wildcard python/gtoc11/_core*.so python/gtoc11/_core*.pyd),,missing)
+
+.PHONY: missing
+
+build: $(VENV)/.built
+
+$(VENV)/.built: $(VENV)/.ready $(SOURCES) $(MISSING)
+	@echo "Installing the Python dependencies and compiling the Rust core: about two minutes the first time."
+	$(DEVELOP)
+	@touch "$@"
+
+build-dev: $(VENV)/.ready
+	@echo "Installing the development tools and compiling the Rust core: about three minutes the first time."
+	$(DEVELOP) --extras dev
+	@touch "$(VENV)/.built"
 
 $(VENV)/.ready:
+	@echo "Setting up a Python environment in $(VENV): a few seconds."
 	$(PYTHON) -m venv "$(VENV)"
-	"$(BIN)/python" -m pip install --quiet "maturin>=1.9,<2"
-	touch "$@"
+	"$(BIN)/python" -m pip install "maturin>=1.9,<2"
+	@touch "$@"

@@ -29,7 +29,7 @@ def test_a_run_writes_a_solution_that_verifies_and_exports(paper_run, cli, small
 
 def test_the_search_keeps_its_score(paper_run):
     """The floor is 2% under what this seed reaches."""
-    assert paper_run.score > 1e9
+    assert paper_run.score > 15_040
 
 
 def test_a_seed_fixes_the_result_on_any_number_of_threads(paper_run, cli, small_config, tmp_path):

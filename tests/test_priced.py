@@ -40,7 +40,7 @@ def test_a_run_writes_every_file_and_a_solution_near_its_estimate(priced_run, be
 
 def test_the_search_keeps_its_score(priced_run):
     """The floor is 2% under what this seed reaches."""
-    assert priced_run.score > 1e9
+    assert priced_run.score > 22_350
 
 
 def test_it_beats_the_papers_method(priced_run, paper_run):
@@ -144,11 +144,10 @@ def test_the_atlas_agrees_with_exact_rendezvous_at_each_efforts_sizes(size, pric
         for a, b in zip(guesses, exact, strict=True)
         if b
     ]
-    print(size, len(errors), len(guesses), np.quantile(errors, [0.5, 0.9, 1]))
     # A day of flight is 0.1% of the mass that arrives.
     assert len(errors) > 0.9 * len(guesses)
-    assert np.median(errors) < 1
-    assert np.quantile(errors, 0.9) < 4
+    assert np.median(errors) < 3 / size.points
+    assert np.quantile(errors, 0.9) < 40 / size.points
 
 
 def test_the_schedules_value_is_that_of_the_linear_program(priced_run):

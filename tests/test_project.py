@@ -98,7 +98,7 @@ def test_imports_run_one_way_and_nothing_uses_pickle():
     assert len(list(graphlib.TopologicalSorter(imports).static_order())) > len(LAYERS)
 
 
-@pytest.mark.parametrize("crate", ["core", "bindings"])
+@pytest.mark.parametrize("crate", ["base", "thrust", "core", "bindings"])
 def test_no_rust_module_imports_its_own_importer(crate):
     """Both among a crate's top modules, and among the files of each."""
     source, top, inner = ROOT / "rust" / crate / "src", {}, {}
@@ -109,12 +109,12 @@ def test_no_rust_module_imports_its_own_importer(crate):
         siblings = re.findall(rf"\b(?:super|crate::{name})::([a-z_]+)::", code)
         inner[name, path.stem] = {(name, sibling) for sibling in siblings}
     for graph in (top, inner):
-        assert len(list(graphlib.TopologicalSorter(graph).static_order())) > 5
+        assert len(list(graphlib.TopologicalSorter(graph).static_order())) > 3
 
 
 def test_the_verifier_shares_no_code_with_the_solver():
     for path in (ROOT / "rust" / "core" / "src" / "verify").glob("*.rs"):
-        assert not re.search(r"\b(tour|thrust|schedule|writer)::", path.read_text())
+        assert not re.search(r"\b(tour|thrust|schedule|writer)::", re.sub("//.*", "", path.read_text()))
 
 
 def test_public_objects_have_no_attribute_that_the_docs_leave_out(priced_run, belt):

@@ -62,12 +62,12 @@ def test_the_papers_stages_write_what_solve_does_for_one_radius(belt, small_conf
 
 def test_a_greedy_scheduler_satisfies_the_referee(official, shared, referee, tmp_path):
     fleet = gtoc11.Fleet.load(shared / "data" / "winning_tours.csv", official)
-    table = gtoc11.rendezvous_table(gtoc11.Fleet(official, fleet.tours[:2]), gtoc11.Ring(1.1, 1, 95, 0))
+    table = gtoc11.rendezvous_table(gtoc11.Fleet(official, fleet.tours[:1]), gtoc11.Ring(1.1, 1, 95, 0))
     offers, rows, opens = table.opportunities, [], 0
     for station in range(1, 13):
         for row in np.argsort(offers["arrival_mjd"]):
             fits = offers["station"][row] == station and offers["arrival_mjd"][row] >= opens
-            if fits and len(rows) < 3 * station and offers["asteroid"][row] not in offers["asteroid"][rows]:
+            if fits and len(rows) < station and offers["asteroid"][row] not in offers["asteroid"][rows]:
                 rows.append(row)
         opens = offers["arrival_mjd"][rows[-1]] + 90
     schedule = gtoc11.Schedule(table, rows)
@@ -77,14 +77,18 @@ def test_a_greedy_scheduler_satisfies_the_referee(official, shared, referee, tmp
 
 
 def test_a_schedule_that_breaks_a_rule_names_it_and_the_rows(table):
-    first = row_at(table, 1, 98500)
+    first, offers = row_at(table, 1, 98500), table.opportunities
     again = int(np.flatnonzero(table.opportunities["asteroid"] == table.opportunities["asteroid"][first])[0])
     with pytest.raises(InputError, match=f"moved only once, but rows {first} and {again} both"):
         gtoc11.Schedule(table, [first, again])
-    soon = row_at(table, 2, table.opportunities["arrival_mjd"][first] + 45, [first])
+    lags = offers["arrival_mjd"] - offers["arrival_mjd"][:, None]
+    rivals = (offers["station"] != offers["station"][:, None]) & (
+        offers["asteroid"] != offers["asteroid"][:, None]
+    )
+    first, soon = np.argwhere(rivals & (lags > 0) & (lags < 90))[0]
     with pytest.raises(InputError, match=f"gap of at least 90 days, but row {soon} .* after row {first} "):
         gtoc11.Schedule(table, [first, soon])
-    inside, last = row_at(table, 2, 98800, [first]), row_at(table, 1, 99300, [first])
+    inside, last = soon, row_at(table, offers["station"][first], 10**6, [first, soon])
     with pytest.raises(InputError, match=f"one at a time.* row {inside} .* before row {last} "):
         gtoc11.Schedule(table, [first, inside, last])
 

@@ -1,6 +1,6 @@
 """The rendezvous table (the paper's section 3): every opportunity to move a visited asteroid.
 
-The transfers of section 3.1 are in rust/core/src/thrust/, and the phase matching of 3.2 in its table.rs.
+The transfers of section 3.1 are in rust/thrust/, and the phase matching of 3.2 in its table.rs.
 """
 
 from collections.abc import Sequence

@@ -1,9 +1,9 @@
 //! The paper's dispatcher, a whole population at a time.
 
+use gtoc11_core::parallel;
 use gtoc11_core::schedule::dispatcher::{self, Genes, Offer};
 use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
-use rayon::prelude::*;
 
 use crate::kernels::Input;
 use crate::runtime::{require, run};
@@ -50,9 +50,12 @@ impl Dispatcher {
     }
 
     fn scores<'py>(&self, py: Python<'py>, population: Input) -> PyResult<Bound<'py, PyArray1<f64>>> {
-        let rows = population.as_slice()?.par_chunks_exact(self.genes);
-        let scores: Vec<f64> = run(py, None, |watch| {
-            rows.map(|row| watch.check().map(|()| self.core.score(Genes::split(row)))).collect()
+        let (population, score) = (population.as_slice()?, |row| self.core.score(Genes::split(row)));
+        let scores = run(py, None, |watch| {
+            let scores = |rows| {
+                watch.check().map(|()| <[f64]>::chunks_exact(rows, self.genes).map(score).collect::<Vec<_>>())
+            };
+            Ok(parallel::try_map(population.chunks(8 * self.genes), scores)?.concat())
         })?;
         Ok(scores.into_pyarray(py))
     }

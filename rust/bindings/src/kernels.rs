@@ -11,10 +11,9 @@ use gtoc11_core::thrust::dynamics::{COSTATES, Dynamics, Law, SIZE, SPENT};
 use gtoc11_core::thrust::flow::{self, DIRECTIONS};
 use gtoc11_core::thrust::integrator::Accuracy;
 use gtoc11_core::tour::flyby;
-use gtoc11_core::{Context, Error, Result};
+use gtoc11_core::{Context, Error, Result, parallel};
 use numpy::{PyReadonlyArrayDyn, PyReadwriteArray1, PyReadwriteArrayDyn};
 use pyo3::prelude::*;
-use rayon::prelude::*;
 
 use crate::runtime::{raise, require, run};
 
@@ -55,10 +54,9 @@ pub fn in_chunks<A: Send, B: Send>(
         return Ok(first.is_empty() || kernel(0, first, second));
     }
     run(py, None, |watch| {
-        let chunks = first.par_chunks_mut(CHUNK).zip(second.par_chunks_mut(CHUNK)).enumerate();
-        chunks
-            .map(|(chunk, (a, b))| watch.check().map(|()| kernel(chunk * CHUNK, a, b)))
-            .try_reduce(|| true, |a, b| Ok(a && b))
+        let chunks = first.chunks_mut(CHUNK).zip(second.chunks_mut(CHUNK)).enumerate();
+        let fill = |(chunk, (a, b))| watch.check().map(|()| kernel(chunk * CHUNK, a, b));
+        Ok(!parallel::try_map(chunks, fill)?.contains(&false))
     })
 }
 
@@ -196,8 +194,9 @@ pub fn flyby_impulses(
     let count = outputs.0.len();
     let given = [rows::<3>(&inputs[0], count)?, rows::<3>(&inputs[1], count)?, rows::<3>(&inputs[2], count)?];
     row_by_row(py, outputs, good, |row| {
-        let [arriving, leaving, body] = given.map(|rows| Vector(tail(rows, row)[0]));
-        flyby::impulses(arriving, leaving, body, limit).map(|[before, after]| (before.0, after.0))
+        let at = |rows: &[Row]| Vector(tail(rows, row)[0]);
+        flyby::impulses(at(given[0]), at(given[1]), at(given[2]), limit)
+            .map(|[before, after]| (before.0, after.0))
     })
 }
 

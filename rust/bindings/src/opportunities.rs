@@ -1,6 +1,7 @@
 //! The opportunities of an atlas, windows over them, and what they make asteroids worth.
 
 use gtoc11_core::Error;
+use gtoc11_core::parallel;
 use gtoc11_core::schedule::balance::{Assignment, Balance, Cooling};
 use gtoc11_core::schedule::prices::Masses;
 use gtoc11_core::schedule::windows::{Annealing, Visit, Windows};
@@ -9,7 +10,6 @@ use gtoc11_core::tour::polish::Appraiser;
 use gtoc11_core::tour::route::each_tour;
 use numpy::{PyReadonlyArray2, PyReadonlyArrayDyn};
 use pyo3::prelude::*;
-use rayon::prelude::*;
 
 use crate::records::{self, Annealed, Balanced, Flyby, Rendezvous};
 use crate::runtime::{raise, require, run};
@@ -99,7 +99,7 @@ impl Opportunities {
                     self.core.anneal(&visits, start, Annealing { moves, temperature, seed }, watch)?;
                 Ok(Annealed { windows: py_windows(found), lightest_kg })
             };
-            starts.par_iter().zip(seeds).with_max_len(1).map(anneal).collect()
+            parallel::try_map(starts.iter().zip(seeds), anneal)
         })
     }
 
@@ -133,7 +133,7 @@ impl Opportunities {
                     indices: best.indices,
                 })
             };
-            seeds.par_iter().with_max_len(1).map(anneal).collect()
+            parallel::try_map(&seeds, anneal)
         })
     }
 

@@ -101,22 +101,27 @@ pub fn run<T: Send>(
     watch: Option<&Watch>,
     work: impl FnOnce(&gtoc11_core::Watch) -> Result<T> + Send,
 ) -> PyResult<T> {
-    let (own, pool) = (Watch::default(), pool(None)?);
+    let (own, mut work, mut result) = (Watch::default(), Some(work), None);
     let watch = &watch.unwrap_or(&own).0;
+    supervise(py, watch, &mut || result = work.take().map(|work| work(watch)))?;
+    result.unwrap_or(Err(Error::Cancelled)).map_err(raise)
+}
+
+/// Not generic, so that the channel and the scope are compiled once.
+fn supervise(py: Python<'_>, watch: &gtoc11_core::Watch, work: &mut (dyn FnMut() + Send)) -> PyResult<()> {
+    let pool = pool(None)?;
     py.detach(|| {
-        let (sender, receiver) = sync_channel(1);
+        let (running, ended) = sync_channel::<()>(1);
         pool.in_place_scope(|scope| {
-            scope.spawn(move |_| drop(sender.send(work(watch))));
-            loop {
-                match receiver.recv_timeout(SIGNAL_POLL) {
-                    Ok(result) => return result.map_err(raise),
-                    Err(RecvTimeoutError::Timeout) => {
-                        Python::attach(|py| py.check_signals()).inspect_err(|_| watch.cancel())?
-                    }
-                    // The work panicked, which the scope passes on when it ends.
-                    Err(RecvTimeoutError::Disconnected) => return Err(raise(Error::Cancelled)),
-                }
+            // The channel closes on a panic too, which the scope passes on when it ends.
+            scope.spawn(move |_| {
+                work();
+                drop(running);
+            });
+            while ended.recv_timeout(SIGNAL_POLL) == Err(RecvTimeoutError::Timeout) {
+                Python::attach(|py| py.check_signals()).inspect_err(|_| watch.cancel())?;
             }
+            Ok(())
         })
     })
 }

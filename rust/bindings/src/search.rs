@@ -1,14 +1,13 @@
 //! The priced method's search: beams that find legs, and the pool from which the fleet is chosen.
 
-use gtoc11_core::Result;
 use gtoc11_core::orbit::ephemeris::Body;
+use gtoc11_core::parallel;
 use gtoc11_core::tour::fleet::Terms;
 use gtoc11_core::tour::grid::{self, Leg};
 use gtoc11_core::tour::harvest::{Sizes, harvest};
 use gtoc11_core::tour::{pool, position_cache};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
-use rayon::prelude::*;
 
 use crate::opportunities::{Opportunities, Worth};
 use crate::records::{self, Agreement};
@@ -177,7 +176,7 @@ impl Pool {
                 let terms = Terms { sweeps, fines: [first_fine_km_s, last_fine_km_s], toll_step, rebuilds };
                 self.core.negotiate(&routes, tolls, terms, seed, watch)
             };
-            terms.par_iter().zip(seeds).with_max_len(1).map(negotiate).collect::<Result<Vec<_>>>()
+            parallel::try_map(terms.iter().zip(seeds), negotiate)
         })?;
         let record = |pool::Agreement { gain, routes, tolls }| Agreement {
             gain_km_s: gain,

@@ -1,13 +1,11 @@
 //! A plan as the text of a solution file.
 
-use rayon::prelude::*;
-
 use crate::catalogue::Catalogue;
 use crate::math::Vec3;
 use crate::thrust::{Destination, Ring, Transfer, rows, stepwise};
 use crate::tour::route::{Passage, World};
 use crate::tour::{Target, Waypoint};
-use crate::{Context, Result, Watch};
+use crate::{Context, Result, Watch, parallel};
 
 /// Appends a line of the shortest decimals that read back to the same doubles.
 fn write_line(text: &mut Vec<u8>, values: &[f64]) {
@@ -89,8 +87,8 @@ pub fn render(
     let Ring { radius_au, inclination_deg, raan_deg, phase_deg } = destination.ring;
     write_line(&mut head, &[radius_au, inclination_deg, raan_deg, phase_deg]);
     write_line(&mut head, &[f64::from(windows.is_none())]);
-    let blocks = transfers.par_iter().enumerate().map(|(i, transfer)| {
+    let blocks = parallel::try_map(transfers.iter().enumerate(), |(i, transfer)| {
         transfer_block(catalogue, destination, transfer, windows.map(|windows| windows[i]), watch)
-    });
-    rayon::iter::once(Ok(head)).chain(blocks).collect()
+    })?;
+    Ok(std::iter::once(head).chain(blocks).collect())
 }

@@ -6,7 +6,6 @@
 
 use std::f64::consts::TAU;
 
-use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use crate::catalogue::Catalogue;
@@ -15,7 +14,7 @@ use crate::orbit::elements::mean_longitude;
 use crate::orbit::ephemeris::Body;
 use crate::thrust::atlas::{Entry, Layout};
 use crate::thrust::{Destination, Transfer};
-use crate::{Result, Watch};
+use crate::{Result, Watch, parallel};
 
 /// Straight pieces between two points of a chart, along which crossings are sought.
 const PIECES: usize = 4;
@@ -162,14 +161,12 @@ impl Opportunities {
         entries: Vec<Entry>,
         watch: &Watch,
     ) -> Result<Self> {
-        let charts = members.par_iter().zip(entries.par_chunks(layout.entries()));
-        let offers = charts
-            .map(|(&member, chart)| {
+        let offers =
+            parallel::try_map(members.iter().zip(entries.chunks(layout.entries())), |(&member, chart)| {
                 watch
                     .check()
                     .map(|()| offers(&destination, &catalogue.bodies[member as usize], &layout, chart))
-            })
-            .collect::<Result<_>>()?;
+            })?;
         let numbers = members.iter().copied().zip(0..).collect();
         let masses = members.iter().map(|&index| catalogue.masses_kg[index as usize]).collect();
         Ok(Self { destination, members, numbers, masses, layout, entries, offers })

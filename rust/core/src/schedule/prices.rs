@@ -82,6 +82,15 @@ impl Masses {
 
     /// Moves `prices` to the optimum and returns the bound there. Returns `None` as soon as the
     /// bound is below `floor`, or if it does not converge: a half-converged bound is too high.
+    ///
+    /// ```
+    /// use gtoc11_core::schedule::prices::Masses;
+    ///
+    /// // Each asteroid brings 2 kg to the first station or 1 kg to the second, so a third go to the first.
+    /// let (masses, mut prices) = (Masses { stations: 2, values: [2.0, 1.0].repeat(30) }, [0.5, 0.5]);
+    /// let lightest = masses.optimise_prices(&mut prices, 0.0).unwrap();
+    /// assert!((lightest - 20.0).abs() < 0.1 && (prices[0] - 1.0 / 3.0).abs() < 0.01);
+    /// ```
     pub fn optimise_prices(&self, prices: &mut [f64], floor: f64) -> Option<f64> {
         let bound = self.bound(prices);
         if bound <= floor.max(0.0) {

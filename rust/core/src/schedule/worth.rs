@@ -1,9 +1,8 @@
 //! What an asteroid is worth to a schedule, by the epoch of its flyby.
 
-use rayon::prelude::*;
-
 use super::opportunities::Opportunities;
 use super::windows::Windows;
+use crate::parallel;
 
 /// A curve's slope is followed in steps of at most this many days.
 const STAIR_DAYS: f32 = 6.0;
@@ -49,10 +48,7 @@ impl Worth {
             stairs.shrink_to_fit();
             stairs
         };
-        Self {
-            start: rules.start,
-            stairs: (0..opportunities.members.len()).into_par_iter().map(stairs).collect(),
-        }
+        Self { start: rules.start, stairs: parallel::map(0..opportunities.members.len(), stairs) }
     }
 
     /// The worth of a flyby at `mjd`, and the last epoch that keeps it.
@@ -81,6 +77,6 @@ impl Worth {
             }
             rows
         };
-        epochs.par_chunks(32).flat_map_iter(rows).collect()
+        parallel::map(epochs.chunks(32), rows).into_iter().flatten().collect()
     }
 }

@@ -10,7 +10,7 @@ use crate::constants::{DAY, MU_SUN};
 use crate::math::{Vec3, Vector};
 use crate::orbit::State;
 use crate::orbit::batch::Legs;
-use crate::{Result, Watch};
+use crate::{Result, Watch, parallel};
 
 /// The neighbour filter's linear model is trusted to within this share of a leg's Δv on legs of up
 /// to this many days. Its error grows as the cube of the time on longer ones.
@@ -81,7 +81,7 @@ impl Search<'_> {
     }
 
     /// The legs from `parents` (or from the launch) to `snapshot` that pass the three prunings.
-    fn branch(&self, parents: &[(u32, Node)], snapshot: &Snapshot, legs: &mut Legs) -> Vec<Node> {
+    fn branch(&self, parents: &[(u32, Node)], snapshot: &Snapshot) -> Vec<Node> {
         let (rules, settings, launch) = (self.world.rules, self.settings, parents[0].0 == NO_PARENT);
         let mut hits = Vec::new();
         let filtered = |node: &Node| {
@@ -106,7 +106,7 @@ impl Search<'_> {
             let member = snapshot.members[slot as usize] as usize;
             !self.taken[member] && snapshot.epoch <= self.candidates.deadlines[member]
         });
-        legs.clear();
+        let mut legs = Legs::default();
         for &(parent, slot) in &hits {
             let from = &parents[parent as usize].1;
             legs.push(from.state.position.0, snapshot.position(slot).0, snapshot.epoch - from.epoch);
@@ -157,18 +157,17 @@ impl Search<'_> {
             .map(|(&key, group)| (key, group.0))
             .collect();
         let (bodies, members) = (self.world.bodies, self.candidates.asteroids);
-        self.snapshots.par_extend(
-            missing.into_par_iter().map(|(key, epoch)| (key, Snapshot::new(bodies, members, epoch))),
-        );
+        self.snapshots
+            .extend(parallel::map(missing, |(key, epoch)| (key, Snapshot::new(bodies, members, epoch))));
 
         let tasks: Vec<_> = bound_for
             .iter()
             .flat_map(|(key, (_, parents))| parents.chunks(32).map(|chunk| (chunk, &self.snapshots[key])))
             .collect();
-        let broods = tasks.into_par_iter().map_init(Legs::default, |legs, (parents, snapshot)| {
-            watch.check().map(|()| self.branch(parents, snapshot, legs))
+        let broods = parallel::try_map(tasks, |(parents, snapshot)| {
+            watch.check().map(|()| self.branch(parents, snapshot))
         });
-        let mut children = broods.collect::<Result<Vec<_>>>()?.concat();
+        let mut children = broods?.concat();
         // Nodes of one level differ in epoch, so each is ranked as if it went on, or back, to the same
         // one at the leader's pace. Equation 2 alone would spend the mission on the longest legs.
         let (leader, usual_days) = (level[0], leg_days[leg_days.len() / 2]);

@@ -63,6 +63,17 @@ pub fn velocity(arriving: Vec3, leaving: Vec3, limit: f64) -> Vec3 {
 }
 
 /// The cheapest impulses before and after a flyby of a body with the velocity `body`.
+///
+/// ```
+/// use gtoc11_core::math::{Vec3, Vector};
+///
+/// // At 3 km/s, a ship brakes to the limit of 2 and speeds up again.
+/// let passing = Vector([3.0, 0.0, 0.0]);
+/// let [before, after] = gtoc11_core::tour::flyby::impulses(passing, passing, Vec3::ZERO, 2.0)?;
+/// assert!((before.norm() + after.norm() - 2.0).abs() < 1e-12);
+/// # Ok::<(), gtoc11_core::Error>(())
+/// ```
+#[inline]
 pub fn impulses(arriving: Vec3, leaving: Vec3, body: Vec3, limit: f64) -> Result<[Vec3; 2]> {
     let (arriving, leaving) = (arriving - body, leaving - body);
     if !(arriving.norm() + leaving.norm() < 1e30) {

@@ -10,7 +10,7 @@ use crate::orbit::State;
 use crate::orbit::batch::{self, Legs};
 use crate::orbit::ephemeris::Body;
 use crate::rules::Rules;
-use crate::{Error, Result};
+use crate::{Error, Result, parallel};
 
 const MEMBER_BITS: u32 = 19;
 const EPOCH_BITS: u32 = 13;
@@ -121,12 +121,8 @@ impl Grid {
             let ends = around(leg.to());
             around(leg.from()).into_iter().flat_map(move |from| ends.map(|to| Leg::new(from, to)))
         };
-        distinct(
-            legs.par_iter()
-                .flat_map_iter(variants)
-                .filter(|leg| leg.from().epoch() < leg.to().epoch())
-                .collect(),
-        )
+        let forwards = |leg: &Leg| leg.from().epoch() < leg.to().epoch();
+        distinct(legs.iter().flat_map(variants).filter(forwards).collect())
     }
 
     /// The legs with their velocities, less those that have no arc or pass too near the Sun.
@@ -177,7 +173,7 @@ impl Grid {
             };
             (0..legs.len()).filter_map(flown).collect::<Vec<_>>()
         };
-        legs.par_chunks(1024).map(chunk).collect::<Vec<_>>().concat()
+        parallel::map(legs.chunks(1024), chunk).concat()
     }
 }
 

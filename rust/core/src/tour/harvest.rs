@@ -1,14 +1,12 @@
 //! From beams on a coarse grid of epochs to their best legs on the fine one.
 
-use rayon::prelude::*;
-
 use super::epoch_beam;
 use super::grid::Leg;
 use super::pool::Pool;
 use super::position_cache::PositionCache;
 use crate::orbit::ephemeris::Body;
 use crate::schedule::worth::Worth;
-use crate::{Result, Watch};
+use crate::{Result, Watch, parallel};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Sizes {
@@ -47,5 +45,5 @@ pub fn harvest(
             pool = Pool::new(grid, bodies, best, shift, worth);
         }
     };
-    tolls.par_iter().with_max_len(1).map(search).collect()
+    parallel::try_map(tolls, search)
 }

@@ -2,12 +2,12 @@
 
 use std::hint::select_unpredictable;
 
-use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::flyby::Costs;
 use super::grid::{EARTH, FlownLeg, Leg};
 use super::neighbours::double;
+use crate::parallel;
 use crate::rules::Rules;
 
 pub const NO_LEG: u32 = u32::MAX;
@@ -53,33 +53,26 @@ impl Network {
                 member: flown.leg.to().member(),
             }
         };
-        let (mut links, mut total): (Vec<Link>, _) = (legs.par_iter().map(link).collect(), 0);
+        let (mut links, mut total): (Vec<Link>, _) = (parallel::map_light(&legs, link), 0);
         for link in &mut links {
             (link.first_cost, total) = (total, total + link.count_before);
         }
-        let costs = links.par_chunks(512).zip(legs.par_chunks(512)).map_init(
-            Costs::default,
-            |batch, (links, own)| {
-                let turns = || {
-                    links.iter().zip(own).flat_map(|(link, flown)| {
-                        legs[link.first_before as usize..][..link.count_before as usize]
-                            .iter()
-                            .map(move |before| (before, flown))
-                    })
-                };
-                turns()
-                    .for_each(|(before, flown)| batch.push(double(before.arrival), double(flown.departure)));
-                // Going straight back is the commonest way to visit an asteroid twice.
-                let cost = |((before, flown), &cost): ((&FlownLeg, &FlownLeg), &f64)| {
-                    if before.leg.from().member() == flown.leg.to().member() {
-                        -UNREACHED
-                    } else {
-                        cost as f32
-                    }
-                };
-                turns().zip(batch.take(rules.flyby_speed)).map(cost).collect::<Vec<_>>()
-            },
-        );
+        let costs = parallel::map(links.chunks(256).zip(legs.chunks(256)), |(links, own)| {
+            let mut batch = Costs::default();
+            let turns = || {
+                links.iter().zip(own).flat_map(|(link, flown)| {
+                    legs[link.first_before as usize..][..link.count_before as usize]
+                        .iter()
+                        .map(move |before| (before, flown))
+                })
+            };
+            turns().for_each(|(before, flown)| batch.push(double(before.arrival), double(flown.departure)));
+            // Going straight back is the commonest way to visit an asteroid twice.
+            let cost = |((before, flown), &cost): ((&FlownLeg, &FlownLeg), &f64)| {
+                if before.leg.from().member() == flown.leg.to().member() { -UNREACHED } else { cost as f32 }
+            };
+            turns().zip(batch.take(rules.flyby_speed)).map(cost).collect::<Vec<_>>()
+        });
         let beyond = |velocity, limit: f64| (double(velocity).norm() - limit).max(0.0) as f32;
         let opening = |flown: &FlownLeg| {
             if flown.leg.from().member() == EARTH {
@@ -89,9 +82,9 @@ impl Network {
             }
         };
         Self {
-            costs: costs.collect::<Vec<_>>().concat(),
-            opening: legs.par_iter().map(opening).collect(),
-            closing: legs.par_iter().map(|flown| beyond(flown.arrival, rules.flyby_speed)).collect(),
+            costs: costs.concat(),
+            opening: legs.iter().map(opening).collect(),
+            closing: legs.iter().map(|flown| beyond(flown.arrival, rules.flyby_speed)).collect(),
             links,
             legs,
         }

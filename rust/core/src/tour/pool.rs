@@ -1,13 +1,11 @@
 //! A network of legs with their worth: what the fleet is chosen from.
 
-use rayon::prelude::*;
-
 use super::fleet::{Negotiation, Route, Router, Terms};
 use super::grid::{EARTH, FlownLeg, Grid, Leg, distinct};
 use super::network::Network;
 use crate::orbit::ephemeris::Body;
 use crate::schedule::worth::Worth;
-use crate::{Result, Watch};
+use crate::{Result, Watch, parallel};
 
 pub struct Pool {
     pub network: Network,
@@ -29,7 +27,7 @@ impl Pool {
     pub fn of_flown(grid: &Grid, legs: Vec<FlownLeg>, worth: &Worth) -> Self {
         let at_end =
             |flown: &FlownLeg| worth.at(flown.leg.to().member(), grid.mjd(flown.leg.to().epoch())) as f32;
-        Self { worth: legs.par_iter().map(at_end).collect(), network: Network::new(&grid.rules, legs) }
+        Self { worth: parallel::map_light(&legs, at_end), network: Network::new(&grid.rules, legs) }
     }
 
     /// From these legs, and those whose ends are `shift` epochs earlier or later.
@@ -62,7 +60,7 @@ impl Pool {
         let best = |&(tolls, count): &(&[f32], usize)| {
             watch.check().map(|()| self.network.best_legs(&self.worth, tolls, count))
         };
-        Ok(distinct(wishes.par_iter().with_max_len(1).map(best).collect::<Result<Vec<_>>>()?.concat()))
+        Ok(distinct(parallel::try_map(wishes, best)?.concat()))
     }
 
     /// One negotiation, from these routes and tolls.

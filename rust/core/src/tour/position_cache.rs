@@ -1,7 +1,5 @@
 //! What the beam looks at: the candidates at every few epochs of a grid, and the launches that reach them.
 
-use rayon::prelude::*;
-
 use super::grid::{EARTH, FlownLeg, Grid, Leg, Vertex};
 use super::neighbours::{Snapshot, single};
 use super::route::World;
@@ -10,7 +8,7 @@ use crate::math::Vector;
 use crate::orbit::State;
 use crate::orbit::batch::Legs;
 use crate::orbit::ephemeris::Body;
-use crate::{Result, Watch};
+use crate::{Result, Watch, parallel};
 
 /// Launches are tried over this many of the Earth's years, and last up to this many Hohmann times.
 const LAUNCH_YEARS: f64 = 1.25;
@@ -43,12 +41,11 @@ pub struct PositionCache {
 
 impl PositionCache {
     pub fn new(grid: Grid, offset: usize, stride: usize, bodies: &[Body], watch: &Watch) -> Result<Self> {
-        let frames =
-            || (0..grid.epochs.saturating_sub(offset).div_ceil(stride)).into_par_iter().with_max_len(1);
+        let frames = 0..grid.epochs.saturating_sub(offset).div_ceil(stride);
         let snapshot = |frame| {
             watch.check().map(|()| Snapshot::new(bodies, &grid.members, grid.mjd(offset + frame * stride)))
         };
-        let snapshots = frames().map(snapshot).collect::<Result<Vec<_>>>()?;
+        let snapshots = parallel::try_map(frames.clone(), snapshot)?;
         let radius = grid.members.iter().map(|&member| bodies[member as usize].elements[0]).sum::<f64>()
             / grid.members.len().max(1) as f64;
         let hohmann_days = std::f64::consts::PI
@@ -56,9 +53,8 @@ impl PositionCache {
             / DAY;
         let mut cache =
             Self { grid: grid.clone(), offset, stride, snapshots, launches: Vec::new(), hohmann_days };
-        cache.launches = frames()
-            .map(|frame| watch.check().map(|()| cache.launches_to(frame, bodies)))
-            .collect::<Result<_>>()?;
+        cache.launches =
+            parallel::try_map(frames, |frame| watch.check().map(|()| cache.launches_to(frame, bodies)))?;
         Ok(cache)
     }
 

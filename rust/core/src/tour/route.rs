@@ -1,7 +1,5 @@
 //! Flying a tour: its arcs, its impulses and its Δv.
 
-use rayon::prelude::*;
-
 use super::{Target, Waypoint, flyby};
 use crate::constants::{AU, DAY, MU_SUN};
 use crate::math::{Vec3, Vector};
@@ -10,7 +8,7 @@ use crate::orbit::batch::{self, Legs};
 use crate::orbit::ephemeris::Body;
 use crate::orbit::lambert::{self, Way};
 use crate::rules::Rules;
-use crate::{Context, Error, Result, Watch};
+use crate::{Context, Error, Result, Watch, parallel};
 
 /// How far inside the speed limits (km/s) a tour is flown, so that no checker's rounding breaks them.
 const SPEED_MARGIN: f64 = 1e-8;
@@ -85,6 +83,17 @@ impl World<'_> {
     }
 
     /// The passages of a tour, with the cheapest impulses at each.
+    ///
+    /// ```
+    /// use gtoc11_core::example;
+    /// use gtoc11_core::tour::{Waypoint, route};
+    ///
+    /// let (rules, bodies) = (example::rules(), example::cluster(1, 0).bodies);
+    /// let tour = [Waypoint::launch(rules.start), Waypoint::flyby(0, rules.start + 300.0)];
+    /// let passages = route::World { rules: &rules, bodies: &bodies }.fly(&tour)?;
+    /// assert!((passages[1].between - passages[1].target.velocity).norm() <= rules.flyby_speed);
+    /// # Ok::<(), gtoc11_core::Error>(())
+    /// ```
     pub fn fly(&self, tour: &[Waypoint]) -> Result<Vec<Passage>> {
         let targets: Vec<State> = tour.iter().map(|waypoint| self.state(waypoint)).collect();
         let mut arcs = Vec::with_capacity(tour.len());
@@ -130,8 +139,8 @@ impl World<'_> {
     /// an arc does not exist.
     pub fn simplified_delta_v(&self, asteroids: &[u32], epochs: &[f64]) -> Vec<f64> {
         let scratch = || (Legs::default(), vec![[0.0; 3]; asteroids.len()], vec![[0.0; 3]; asteroids.len()]);
-        let rows = epochs.par_chunks_exact(asteroids.len() + 1).with_min_len(16);
-        rows.map_init(scratch, |(legs, positions, velocities), epochs| {
+        let row = |(legs, positions, velocities): &mut (Legs, Vec<[f64; 3]>, Vec<[f64; 3]>),
+                   epochs: &[f64]| {
             batch::states(self.bodies, asteroids, &epochs[1..], [positions, velocities]);
             let earth = self.rules.earth.state(epochs[0]);
             legs.clear();
@@ -156,8 +165,15 @@ impl World<'_> {
                 spent += (arrival - velocity).norm();
             }
             if spent.is_nan() { f64::INFINITY } else { spent }
-        })
-        .collect()
+        };
+        let rows = |epochs: &[f64]| {
+            let mut scratch = scratch();
+            epochs
+                .chunks_exact(asteroids.len() + 1)
+                .map(|epochs| row(&mut scratch, epochs))
+                .collect::<Vec<_>>()
+        };
+        parallel::map(epochs.chunks(16 * (asteroids.len() + 1)), rows).concat()
     }
 }
 
@@ -171,5 +187,5 @@ pub fn each_tour<T: Send>(
         watch.check()?;
         work(tour).map_err(|error| error.within(Context::Ship(ship + 1)))
     };
-    tours.par_iter().enumerate().map(one).collect::<Vec<_>>().into_iter().collect()
+    parallel::try_map(tours.iter().enumerate(), one)
 }

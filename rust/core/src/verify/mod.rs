@@ -22,6 +22,19 @@ pub struct Verdict {
     pub station_masses: Vec<f64>,
 }
 
+/// Every finding on a solution, and its score.
+///
+/// ```
+/// use gtoc11_core::verify::{parse::Solution, verify};
+/// use gtoc11_core::{Watch, example, writer};
+///
+/// let (rules, asteroids, watch) = (example::rules(), example::cluster(1, 0), Watch::default());
+/// let idle = writer::render(&asteroids, &example::destination(&rules), &[], &[], None, &watch)?.concat();
+/// let solution = Solution::parse(std::str::from_utf8(&idle).unwrap(), &watch)?;
+/// let verdict = verify(&rules, &asteroids, &solution, &watch)?;
+/// assert!(verdict.findings.violations.is_empty() && verdict.score == 0.0);
+/// # Ok::<(), gtoc11_core::Error>(())
+/// ```
 pub fn verify(rules: &Rules, asteroids: &Catalogue, solution: &Solution, watch: &Watch) -> Result<Verdict> {
     let mut findings = solution.findings.clone();
     let (delta_v, flybys) = ships::check(rules, asteroids, solution, &mut findings, watch)?;

@@ -1,6 +1,5 @@
 //! The rules for the ring, the asteroids' transfers and the building of stations.
 
-use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::findings::Findings;
@@ -13,7 +12,7 @@ use crate::math::Vec3;
 use crate::orbit::State;
 use crate::orbit::ephemeris::Body;
 use crate::rules::Rules;
-use crate::{Result, Watch};
+use crate::{Result, Watch, parallel};
 
 /// The organisers' accepted example has steps of 1.00042 days.
 const STEP_ALLOWANCE: f64 = 1.001;
@@ -213,7 +212,7 @@ pub fn check(
     let mut spans = vec![None; rules.stations];
     // In batches, so that a file with a fault in every row cannot fill the memory with findings.
     for batch in sound.chunks(64) {
-        let flown = batch.par_iter().map(|&(block, asteroid, station)| {
+        let flown = parallel::try_map(batch, |&(block, asteroid, station)| {
             let latitude = phase + 360.0 * station as f64 / rules.stations as f64;
             let (orbit, mut own) = (
                 Body::new(&[rules.start, radius, 0.0, inclination, node, 0.0, latitude]),
@@ -222,7 +221,7 @@ pub fn check(
             let mass = transfer(rules, block, asteroid, &orbit, solution.thrust_type != Some(0), &mut own);
             watch.advance(1).map(|()| (mass, own))
         });
-        for ((mass, own), &(block, _, station)) in flown.collect::<Result<Vec<_>>>()?.into_iter().zip(batch) {
+        for ((mass, own), &(block, _, station)) in flown?.into_iter().zip(batch) {
             findings.absorb(own);
             masses[station] += mass;
             let arrival = &block.rows[block.rows.len() - 1];

@@ -19,14 +19,20 @@ impl<L: Lane, const N: usize> Dual<L, N> {
     }
 }
 
+/// The loop stands apart so that it is unrolled once, and not at each use inside a large kernel.
 macro_rules! dual {
     ($value:expr, |$i:ident| $slope:expr) => {{
         let value = $value;
-        let mut slopes = [value; N];
-        for $i in 0..N {
-            slopes[$i] = $slope;
-        }
-        Dual { value, slopes }
+        value.apart(
+            #[inline(always)]
+            move || {
+                let mut slopes = [value; N];
+                for $i in 0..N {
+                    slopes[$i] = $slope;
+                }
+                Dual { value, slopes }
+            },
+        )
     }};
 }
 

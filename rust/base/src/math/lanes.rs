@@ -106,11 +106,18 @@ impl<S: Simd, const K: usize> Lanes<S, K> {
 }
 
 /// Builds a value like `$like`, register by register.
+///
+/// It is not a loop because a kernel inlines thousands of these, and LLVM's work on each loop grows
+/// with the size of the function around it.
 macro_rules! each_part {
     ($like:expr, |$simd:ident, $i:ident| $part:expr) => {{
         let mut result = $like;
         let $simd = result.simd;
-        for $i in 0..K {
+        const { assert!(K == 1 || K == 2) };
+        let $i = 0;
+        result.parts[$i] = $part;
+        if const { K == 2 } {
+            let $i = const { K.div_euclid(2) };
             result.parts[$i] = $part;
         }
         result
@@ -232,6 +239,11 @@ impl<S: Simd, const K: usize> Lane for Lanes<S, K> {
     #[inline(always)]
     fn splat(self, constant: f64) -> Self {
         Self { simd: self.simd, parts: [self.simd.splat_f64s(constant); K] }
+    }
+
+    #[inline(always)]
+    fn apart<T>(self, work: impl FnOnce() -> T) -> T {
+        self.simd.vectorize(work)
     }
 
     #[inline(always)]

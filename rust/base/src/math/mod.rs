@@ -13,6 +13,7 @@ pub use real::{Lane, Real};
 pub use vector::{Vec3, Vector};
 
 /// `angle` brought into [-π, π].
+#[inline]
 pub fn wrap(angle: f64) -> f64 {
     use std::f64::consts::TAU;
     angle - TAU * (angle / TAU).nearest_integer()

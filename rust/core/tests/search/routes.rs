@@ -1,49 +1,22 @@
 //! Routes through a network, against trying every one.
 
-use gtoc11_core::Watch;
-use gtoc11_core::orbit::ephemeris::Body;
 use gtoc11_core::rules::Rules;
 use gtoc11_core::tour::fleet::{Negotiation, Route, Router, Terms};
 use gtoc11_core::tour::grid::{EARTH, FlownLeg, Leg, Vertex, distinct};
 use gtoc11_core::tour::network::Network;
+use gtoc11_core::{Watch, example};
 
 const EPOCHS: usize = 5;
-/// Each epoch has asteroids of its own, so that no route can repeat one.
 const EACH: u32 = 3;
 const MEMBERS: usize = (EPOCHS + 1) * EACH as usize;
 
-fn rules() -> Rules {
-    Rules {
-        ships: 2,
-        stations: 1,
-        start: 0.0,
-        end: 1.0,
-        earth: Body::new(&[0.0, 1.0, 0.0, 0.0, 0.0, 0.0, 0.0]),
-        launch_speed: 2.0,
-        flyby_speed: 2.0,
-        flyby_distance_km: 1.0,
-        impulses_per_leg: 4,
-        wait_days: 0.0,
-        gap_days: 0.0,
-        thrust_m_s2: 1e-4,
-        mass_loss_per_s: 0.0,
-        min_ring_au: 1.0,
-        min_sun_distance_au: 0.4,
-        delta_v_scale: 50.0,
-        score_per_kg: 1.0,
-        position_tolerance_km: 1.0,
-        velocity_tolerance_m_s: 1.0,
-        mass_tolerance_kg: 1.0,
-        max_step_days: 1.0,
-    }
-}
-
-/// A random network, the worth of its legs, and every route through it.
-fn scatter(seed: u64) -> (Network, Vec<f32>, Vec<Route>) {
+/// A random network, the worth of its legs, and every route through it. The asteroids of an epoch
+/// come again after `period` epochs.
+fn scatter(seed: u64, period: usize) -> (Network, Vec<f32>, Vec<Route>) {
     let mut random = fastrand::Rng::with_seed(seed);
     let vertices = |epoch: usize| match epoch {
         0 => vec![Vertex::new(0, EARTH)],
-        _ => (0..EACH).map(|k| Vertex::new(epoch, epoch as u32 * EACH + k)).collect(),
+        _ => (0..EACH).map(|k| Vertex::new(epoch, (epoch % period) as u32 * EACH + k)).collect(),
     };
     let mut legs = Vec::new();
     for epoch in 0..EPOCHS {
@@ -54,7 +27,7 @@ fn scatter(seed: u64) -> (Network, Vec<f32>, Vec<Route>) {
     let mut velocity = || std::array::from_fn(|_| 3.0 * random.f32() - 1.5);
     let flown =
         distinct(legs).into_iter().map(|leg| FlownLeg { leg, departure: velocity(), arrival: velocity() });
-    let network = Network::new(&rules(), flown.collect());
+    let network = Network::new(&Rules { launch_speed: 2.0, ..example::rules() }, flown.collect());
     let prizes: Vec<f32> = (0..MEMBERS).map(|_| 1.0 + 3.0 * random.f32()).collect();
     let worth = network.links.iter().map(|link| prizes[link.member as usize]).collect();
     let mut routes: Vec<Route> = (0..EACH).map(|launch| vec![launch]).collect();
@@ -70,7 +43,7 @@ fn scatter(seed: u64) -> (Network, Vec<f32>, Vec<Route>) {
 
 #[test]
 fn the_router_finds_the_best_route_and_pruning_keeps_it() {
-    for (network, worth, routes) in (0..30).map(scatter) {
+    for (network, worth, routes) in (0..30).map(|seed| scatter(seed, EPOCHS)) {
         let best = routes.iter().map(|route| network.gain(route, &worth)).fold(f64::MIN, f64::max);
         let found = Router::new(&network, &worth, MEMBERS).route(&[0.0; MEMBERS]);
         assert!((network.gain(&found, &worth) - best).abs() < 1e-4);
@@ -82,7 +55,7 @@ fn the_router_finds_the_best_route_and_pruning_keeps_it() {
 #[test]
 fn two_ships_share_nothing_and_come_near_the_best_pair() {
     let (mut reached, mut possible) = (0.0, 0.0);
-    for (network, worth, routes) in (0..30).map(scatter) {
+    for (network, worth, routes) in (0..30).map(|seed| scatter(seed, EPOCHS)) {
         let visits = |route: &Route| {
             route.iter().fold(0_u32, |bits, &leg| bits | 1 << network.links[leg as usize].member)
         };
@@ -98,4 +71,22 @@ fn two_ships_share_nothing_and_come_near_the_best_pair() {
         reached += talks.gain();
     }
     assert!(reached > 0.99 * possible && reached < possible + 1e-3, "{reached} of {possible}");
+}
+
+#[test]
+fn a_route_repeats_no_asteroid_though_that_would_pay() {
+    let (mut reached, mut possible, mut tempted) = (0.0, 0.0, 0);
+    for (network, worth, routes) in (0..30).map(|seed| scatter(seed, 3)) {
+        let lawful = |route: &Route| {
+            let members: Vec<u32> = route.iter().map(|&leg| network.links[leg as usize].member).collect();
+            (0..members.len()).all(|i| !members[..i].contains(&members[i]))
+        };
+        let gains = || routes.iter().map(|route| (network.gain(route, &worth), lawful(route)));
+        let best = gains().filter(|route| route.1).map(|route| route.0).fold(f64::MIN, f64::max);
+        tempted += usize::from(gains().any(|route| route.0 > best));
+        let found = Router::new(&network, &worth, MEMBERS).route(&[0.0; MEMBERS]);
+        assert!(lawful(&found));
+        (reached, possible) = (reached + network.gain(&found, &worth), possible + best);
+    }
+    assert!(tempted > 15 && reached > 0.98 * possible, "{tempted} tempted; {reached} of {possible}");
 }

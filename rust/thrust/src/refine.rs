@@ -1,12 +1,10 @@
 //! Exact rendezvous from interpolated guesses (the paper's section 5.1), within limits on the epochs.
 
-use rayon::prelude::*;
-
 use super::rows::nearest_approach;
 use super::shooting::{Goal, Precision, Shot, shoot};
 use super::{Destination, GROUP, Transfer, time_unit};
 use crate::orbit::ephemeris::Body;
-use crate::{Result, Watch};
+use crate::{Result, Watch, parallel};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Request {
@@ -85,8 +83,7 @@ pub fn refine(
     requests: &[Request],
     watch: &Watch,
 ) -> Result<Vec<Option<Transfer>>> {
-    let groups = requests
-        .par_chunks(GROUP)
-        .map(|group| watch.advance(group.len()).map(|()| refine_group(destination, bodies, group)));
-    Ok(groups.collect::<Result<Vec<_>>>()?.concat())
+    let group =
+        |group: &[Request]| watch.advance(group.len()).map(|()| refine_group(destination, bodies, group));
+    Ok(parallel::try_map(requests.chunks(GROUP), group)?.concat())
 }

@@ -187,12 +187,14 @@ pub struct Legs {
 }
 
 impl Legs {
+    #[inline]
     pub fn clear(&mut self) {
         self.from.clear();
         self.to.clear();
         self.seconds.clear();
     }
 
+    #[inline]
     pub fn push(&mut self, from: Row, to: Row, days: f64) {
         self.from.push(from);
         self.to.push(to);

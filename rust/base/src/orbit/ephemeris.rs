@@ -3,10 +3,8 @@
 use std::f64::consts::TAU;
 
 use super::State;
-use super::elements::{Elements, from_classical, true_longitude};
+use super::elements::{Elements, eccentric_anomaly, from_classical, true_longitude};
 use crate::constants::{AU, DAY, MU_SUN};
-use crate::math::elementary::sin_cos;
-use crate::math::real::Mask;
 use crate::math::{Lane, Vector};
 
 /// What the position of a body depends on, for one body or one a lane.
@@ -57,11 +55,13 @@ impl Body {
         self.ellipse.state(mjd)
     }
 
+    #[inline]
     pub fn period_days(&self) -> f64 {
         TAU / self.ellipse.mean_motion
     }
 
     /// Grows without wrapping, as does [`Self::true_longitude`].
+    #[inline]
     pub fn mean_longitude(&self, mjd: f64) -> f64 {
         self.periapsis_longitude + self.ellipse.mean_anomaly_at(mjd)
     }
@@ -99,27 +99,5 @@ impl<L: Lane> Ellipse<L> {
             position: self.major.fma(cos - e, self.minor * sin),
             velocity: self.minor.fma(cos * rate, self.major * -(sin * rate)),
         }
-    }
-}
-
-/// Sine and cosine of the E that solves Kepler's equation, E - e sin E = `mean`, for e < 1.
-#[inline(always)]
-pub fn eccentric_anomaly<L: Lane>(mean: L, e: L) -> (L, L) {
-    let mean = mean - (mean * (1.0 / TAU)).nearest_integer() * TAU;
-    // Danby's start, from which Halley's iteration converges for every ellipse.
-    let mut anomaly = mean + (e * 0.85).negated_when(mean.below(0.0));
-    let mut rounds = 0;
-    loop {
-        let (sin, cos) = sin_cos(anomaly);
-        let (residual, slope) = (anomaly - e * sin - mean, -(e * cos) + 1.0);
-        let step = -(residual * slope) / (slope * slope - residual * e * sin * 0.5);
-        // The error after a step is about step³ / slope.
-        let going = (slope * 1e-16).less((step * step * step).abs());
-        rounds += 1;
-        if !going.any() || rounds == 64 {
-            let shrink = -(step * step * 0.5) + 1.0;
-            return (sin.fma(shrink, cos * step), cos.fma(shrink, -(sin * step)));
-        }
-        anomaly = (anomaly + step).when(going, anomaly);
     }
 }

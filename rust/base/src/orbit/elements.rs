@@ -1,7 +1,11 @@
 //! Modified equinoctial elements (p, f, g, h, k, L), after Walker, Ireland and Owens (1985).
 
+use std::f64::consts::TAU;
+
 use super::State;
-use crate::math::{Vec3, Vector};
+use crate::math::elementary::sin_cos;
+use crate::math::real::Mask;
+use crate::math::{Lane, Vec3, Vector};
 use crate::{Error, Result};
 
 /// The five elements that a coast leaves unchanged: p, f, g, h, k.
@@ -20,6 +24,7 @@ pub fn from_classical(axis: f64, eccentricity: f64, inclination: f64, node: f64,
 }
 
 /// The directions of true longitude 0 and π/2, and the orbit's normal.
+#[inline]
 pub fn frame(h: f64, k: f64) -> [Vec3; 3] {
     let scale = 1.0 / (1.0 + h * h + k * k);
     [
@@ -30,6 +35,7 @@ pub fn frame(h: f64, k: f64) -> [Vec3; 3] {
 }
 
 /// The state at true longitude `longitude`, without checks.
+#[inline]
 pub fn state_on(elements: &Elements, longitude: f64, mu: f64) -> State {
     let [p, f, g, h, k] = *elements;
     let ([x, y, _], (sin, cos)) = (frame(h, k), longitude.sin_cos());
@@ -97,6 +103,28 @@ pub fn mean_longitude(elements: &Elements, longitude: f64) -> f64 {
 pub fn true_longitude(elements: &Elements, mean: f64) -> f64 {
     let [_, f, g, ..] = *elements;
     let e = f.hypot(g);
-    let (sin, cos) = super::ephemeris::eccentric_anomaly(mean - g.atan2(f), e);
+    let (sin, cos) = eccentric_anomaly(mean - g.atan2(f), e);
     mean + e * sin + 2.0 * (e * sin / (1.0 + (1.0 - e * e).sqrt() - e * cos)).atan()
+}
+
+/// Sine and cosine of the E that solves Kepler's equation, E - e sin E = `mean`, for e < 1.
+#[inline(always)]
+pub fn eccentric_anomaly<L: Lane>(mean: L, e: L) -> (L, L) {
+    let mean = mean - (mean * (1.0 / TAU)).nearest_integer() * TAU;
+    // Danby's start, from which Halley's iteration converges for every ellipse.
+    let mut anomaly = mean + (e * 0.85).negated_when(mean.below(0.0));
+    let mut rounds = 0;
+    loop {
+        let (sin, cos) = sin_cos(anomaly);
+        let (residual, slope) = (anomaly - e * sin - mean, -(e * cos) + 1.0);
+        let step = -(residual * slope) / (slope * slope - residual * e * sin * 0.5);
+        // The error after a step is about step³ / slope.
+        let going = (slope * 1e-16).less((step * step * step).abs());
+        rounds += 1;
+        if !going.any() || rounds == 64 {
+            let shrink = -(step * step * 0.5) + 1.0;
+            return (sin.fma(shrink, cos * step), cos.fma(shrink, -(sin * step)));
+        }
+        anomaly = (anomaly + step).when(going, anomaly);
+    }
 }

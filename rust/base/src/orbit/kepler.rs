@@ -192,6 +192,14 @@ impl<L: Lane> Coast<L> {
 }
 
 /// The state `seconds` later (or earlier), and the lanes where it is good.
+///
+/// ```
+/// use gtoc11_base::orbit::{State, kepler::propagate};
+///
+/// let start = State::from_slice(&[1.0, 0.0, 0.0, 0.0, 1.0, 0.0]);
+/// let (end, good) = propagate(start, std::f64::consts::PI, 1.0);
+/// assert!(good && (end.position + start.position).norm() < 1e-14);
+/// ```
 #[inline(always)]
 pub fn propagate<L: Lane>(mut state: State<L>, mut seconds: L, mu: f64) -> (State<L>, L::Mask) {
     let (mut good, mut going) = (seconds.finite(), seconds.finite());

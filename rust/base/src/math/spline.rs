@@ -33,6 +33,7 @@ impl Spline {
         Self { values, slopes }
     }
 
+    #[inline]
     pub fn at(&self, x: f64) -> f64 {
         let i = (x as usize).min(self.values.len() - 2);
         hermite([self.values[i], self.values[i + 1]], [self.slopes[i], self.slopes[i + 1]], x - i as f64)

@@ -1,8 +1,12 @@
 //! The paper's rendezvous table (section 3.2): every opportunity from each asteroid to each station.
+//!
+//! The priced method matches phases too, in `atlas.rs` and `schedule/opportunities.rs`. The two stay
+//! apart because each would cost the other method. This table is exact to a tenth of a day, which
+//! a dispatcher needs that packs arrivals right against the gaps; that precision takes about five
+//! times as long a transfer, too long for a whole belt. The atlas is good to about a day, and holds
+//! delayed arrivals, which the paper does not use and which are worth over 3% to the priced method.
 
 use std::f64::consts::TAU;
-
-use rayon::prelude::*;
 
 use super::continuation::{follow, later};
 use super::minimum::{extremals, quickest};
@@ -10,7 +14,7 @@ use super::shooting::{Precision, Shot};
 use super::{Destination, GROUP, Transfer, time_unit};
 use crate::math::spline::Spline;
 use crate::orbit::ephemeris::Body;
-use crate::{Result, Watch};
+use crate::{Result, Watch, parallel};
 
 #[derive(Default)]
 pub struct Table {
@@ -109,6 +113,16 @@ fn match_phases(destination: &Destination, asteroid: u32, run: &[(f64, f64, Shot
 }
 
 /// The table for asteroids flown by at the given epochs, from `departures` points of each orbit.
+///
+/// ```
+/// use gtoc11_base::Watch;
+/// use gtoc11_thrust::{example, table};
+///
+/// let (ring, bodies) = (example::destination(&example::rules()), example::cluster(1, 0).bodies);
+/// let table = table::build(&ring, &bodies, &[(0, 96100.0)], 16, &Watch::default())?;
+/// assert!((0..12).all(|station| table.opportunities.iter().any(|row| row.station == station)));
+/// # Ok::<(), gtoc11_base::Error>(())
+/// ```
 pub fn build(
     destination: &Destination,
     bodies: &[Body],
@@ -116,7 +130,7 @@ pub fn build(
     departures: usize,
     watch: &Watch,
 ) -> Result<Table> {
-    let parts = flybys.par_chunks(GROUP).map(|flybys| {
+    let parts = parallel::try_map(flybys.chunks(GROUP), |flybys| {
         watch.check()?;
         let group: Vec<_> = flybys
             .iter()
@@ -146,7 +160,7 @@ pub fn build(
         Ok(part)
     });
     let mut table = Table::default();
-    for part in parts.collect::<Result<Vec<_>>>()? {
+    for part in parts? {
         table.opportunities.extend(part.opportunities);
         table.failed_solves += part.failed_solves;
         table.family_jumps += part.family_jumps;

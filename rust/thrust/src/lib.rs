@@ -4,6 +4,8 @@ pub mod atlas;
 pub mod continuation;
 mod destination;
 pub mod dynamics;
+#[doc(hidden)]
+pub mod example;
 pub mod flow;
 pub mod guess;
 pub mod integrator;
@@ -14,5 +16,7 @@ pub mod shooting;
 pub mod stepwise;
 pub mod table;
 mod tableau;
+
+use gtoc11_base::{Error, Result, Watch, catalogue, constants, math, orbit, parallel, rules};
 
 pub use destination::{Destination, GROUP, Ring, Transfer, time_unit};

@@ -16,12 +16,14 @@ pub struct State<L = f64> {
 }
 
 impl State {
+    #[inline]
     pub fn to_array(self) -> [f64; 6] {
         let ([x, y, z], [u, v, w]) = (self.position.0, self.velocity.0);
         [x, y, z, u, v, w]
     }
 
     /// From the first six of `values`.
+    #[inline]
     pub fn from_slice(values: &[f64]) -> Self {
         Self {
             position: Vector([values[0], values[1], values[2]]),

@@ -1,7 +1,7 @@
 //! The atlas: each asteroid's transfers to one ring, round its orbit and at several delays.
 //!
 //! Flight time and sweep depend on the departure point alone, not on the epoch or the station. So
-//! one chart an asteroid holds every opportunity of the mission.
+//! one chart an asteroid holds every opportunity of the mission. `table.rs` says why it is not this.
 
 use std::f64::consts::TAU;
 

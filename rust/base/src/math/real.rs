@@ -68,6 +68,14 @@ pub trait Lane: Real<Base = Self> + Div<Output = Self> + Sub<f64, Output = Self>
     /// Two to the power of `self`, a whole number in -1022..=1023.
     fn power_of_two(self) -> Self;
 
+    /// Runs `work`, an `#[inline(always)]` closure, as a function of its own that has this lane's instructions.
+    ///
+    /// The compiler optimises it once, by itself, and then inlines it only where that pays.
+    #[inline(always)]
+    fn apart<T>(self, work: impl FnOnce() -> T) -> T {
+        work()
+    }
+
     /// Lane `i` holds `lane(i)`.
     #[inline(always)]
     fn gather(self, mut lane: impl FnMut(usize) -> f64) -> Self {

@@ -262,6 +262,17 @@ pub fn solve<L: Lane>(
 }
 
 /// One arc, or the reason why there is none.
+///
+/// ```
+/// use gtoc11_base::math::Vector;
+/// use gtoc11_base::orbit::lambert::{Way, solve_one};
+///
+/// // Curtis, Orbital Mechanics for Engineering Students, example 5.2.
+/// let (from, to) = (Vector([5000.0, 10000.0, 2100.0]), Vector([-14600.0, 2500.0, 7000.0]));
+/// let [departure, _] = solve_one(from, to, 3600.0, 398600.0, Way::DIRECT)?;
+/// assert!((departure - Vector([-5.9925, 1.9254, 3.2456])).norm() < 1e-4);
+/// # Ok::<(), gtoc11_base::Error>(())
+/// ```
 pub fn solve_one(from: Vec3, to: Vec3, seconds: f64, mu: f64, way: Way) -> Result<[Vec3; 2]> {
     match solve(from, to, seconds, mu, way) {
         (velocities, true) => Ok(velocities),

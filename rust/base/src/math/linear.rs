@@ -40,11 +40,13 @@ impl Banded {
         Self { size, reach, lower: vec![0.0; size * (reach + 1)] }
     }
 
+    #[inline]
     fn at(&self, row: usize, column: usize) -> usize {
         row * (self.reach + 1) + self.reach + column - row
     }
 
     /// The entry at `row >= column`.
+    #[inline]
     pub fn entry(&mut self, row: usize, column: usize) -> &mut f64 {
         let at = self.at(row, column);
         &mut self.lower[at]

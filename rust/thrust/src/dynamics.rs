@@ -84,17 +84,18 @@ impl Dynamics {
         let Terms { w, z, half_s2, along, across, tilt, twist, primer } = terms(sin, cos, y);
         let (per_p, per_w) = (p.recip(), w.recip());
         let lever = p.sqrt() * per_w;
-        let drift = w * per_p * lever.recip();
+        // dL/dt without thrust: √p (w / p)².
+        let coasting_rate = w * per_p * lever.recip();
         let square = primer[0].fma(primer[0], primer[1].fma(primer[1], primer[2] * primer[2]));
         // The thrust times √p / w is `gain * primer`.
         let gain = match self.law {
             Law::MinimumTime => lever * square.sqrt().recip(),
             Law::MinimumEnergy => lever * lever,
         } * -self.acceleration;
-        let dt = (z * gain).fma(primer[2], drift).recip().scale(step);
+        let dt = (z * gain).fma(primer[2], coasting_rate).recip().scale(step);
         let push = gain * dt;
         let (radial, transverse, normal) = (push * primer[0], push * primer[1], push * primer[2]);
-        let (power, drifted) = (push * square, ll * drift * dt);
+        let (power, coast_term) = (push * square, ll * coasting_rate * dt);
         let (outward, forward, rolled, tipped) =
             (w * radial, (w + 1.0) * transverse, z * normal, half_s2 * normal);
 
@@ -105,9 +106,9 @@ impl Dynamics {
         out[4] = tipped.scale(sin);
         out[TIME] = dt;
 
-        let by_w = (drifted + drifted - power).fma(per_w, across.fma(radial, along * transverse));
+        let by_w = (coast_term + coast_term - power).fma(per_w, across.fma(radial, along * transverse));
         let (twisted, tilted) = (twist * normal, tilt * normal);
-        out[6] = (drifted * 1.5 - power * 0.5) * per_p - (lp + lp) * transverse;
+        out[6] = (coast_term * 1.5 - power * 0.5) * per_p - (lp + lp) * transverse;
         out[7] = -by_w.scale_add(cos, lf.fma(transverse, lg * rolled));
         out[8] = lf * rolled - by_w.scale_add(sin, lg * transverse);
         out[9] = -twisted.scale_add(sin, h * tilted);

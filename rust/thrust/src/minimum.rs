@@ -2,8 +2,6 @@
 
 use std::f64::consts::TAU;
 
-use rayon::prelude::*;
-
 use super::continuation::{ahead, follow, later, longer};
 use super::guess::energy_optimal;
 use super::rows::nearest_approach;
@@ -11,7 +9,7 @@ use super::shooting::{Goal, Precision, Shot, shoot};
 use super::{Destination, GROUP, Transfer, time_unit};
 use crate::orbit::elements::Elements;
 use crate::orbit::ephemeris::Body;
-use crate::{Result, Watch};
+use crate::{Result, Watch, parallel};
 
 /// Multiples of Edelbaum's time from which the chain of guesses is tried, in turn. The long ones
 /// serve orbits close to the ring, where the small Δv cannot be spent at the right points at once.
@@ -161,13 +159,23 @@ pub type Question = (u32, f64, Option<u32>);
 
 /// The exact minimum-time transfer for each question, with its least distance from the Sun in AU.
 /// `None` where no extremal was found.
+///
+/// ```
+/// use gtoc11_thrust::{example, guess::edelbaum_days, minimum::solve};
+/// use gtoc11_base::Watch;
+///
+/// let (ring, bodies) = (example::destination(&example::rules()), example::cluster(1, 0).bodies);
+/// let (transfer, _) = solve(&ring, &bodies, &[(0, 97000.0, None)], &Watch::default())?[0].unwrap();
+/// assert!((transfer.days() / edelbaum_days(&ring, &bodies[0].elements) - 1.0).abs() < 0.1);
+/// # Ok::<(), gtoc11_base::Error>(())
+/// ```
 pub fn solve(
     destination: &Destination,
     bodies: &[Body],
     questions: &[Question],
     watch: &Watch,
 ) -> Result<Vec<Option<(Transfer, f64)>>> {
-    let groups = questions.par_chunks(GROUP).map(|group| {
+    let groups = parallel::try_map(questions.chunks(GROUP), |group| {
         watch.check()?;
         let start = |&(asteroid, mjd, _): &Question| {
             (bodies[asteroid as usize].elements, bodies[asteroid as usize].true_longitude(mjd))
@@ -196,5 +204,5 @@ pub fn solve(
         };
         Ok(exact.into_iter().zip(group).map(answer).collect::<Vec<_>>())
     });
-    Ok(groups.collect::<Result<Vec<_>>>()?.concat())
+    Ok(groups?.concat())
 }

@@ -12,11 +12,13 @@ pub struct Watch {
 
 impl Watch {
     /// Counts finished units of work, and fails if the work was cancelled.
+    #[inline]
     pub fn advance(&self, units: usize) -> Result<()> {
         self.done.fetch_add(units as u64, Relaxed);
         self.check()
     }
 
+    #[inline]
     pub fn check(&self) -> Result<()> {
         if self.cancelled.load(Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
     }

@@ -1,0 +1,61 @@
+//! Prices and windows, against microlp's simplex method.
+
+use gtoc11_core::rules::Rules;
+use gtoc11_core::schedule::prices::Masses;
+use gtoc11_core::schedule::windows::{Annealing, Visit, Windows};
+use gtoc11_core::{Watch, example};
+use microlp::{ComparisonOp, OptimizationDirection, Problem};
+
+/// The heaviest that the lightest station can be, if asteroids may be split.
+fn lightest(masses: &Masses) -> f64 {
+    let (mut program, unit) =
+        (Problem::new(OptimizationDirection::Maximize), masses.values.iter().copied().fold(0.0, f64::max));
+    let least = program.add_var(1.0, (0.0, f64::INFINITY));
+    let mut stations = vec![vec![(least, -1.0)]; masses.stations];
+    for row in masses.rows() {
+        let shares: Vec<_> = row.iter().map(|_| (program.add_var(0.0, (0.0, 1.0)), 1.0)).collect();
+        (0..row.len()).for_each(|station| stations[station].push((shares[station].0, row[station] / unit)));
+        program.add_constraint(shares, ComparisonOp::Le, 1.0);
+    }
+    stations.into_iter().for_each(|terms| program.add_constraint(terms, ComparisonOp::Ge, 0.0));
+    unit * program.solve().unwrap().objective()
+}
+
+#[test]
+fn the_bound_at_the_best_prices_is_the_programs_value() {
+    for seed in 0..10 {
+        let (mut random, stations) = (fastrand::Rng::with_seed(seed), 2 + seed as usize);
+        let mass = |i: usize| (random.f64() - 0.3).max(0.0) * (1 + i % stations) as f64;
+        let masses = Masses { stations, values: (0..8 * stations * stations).map(mass).collect() };
+        let mut prices = vec![1.0 / stations as f64; stations];
+        let excess = masses.optimise_prices(&mut prices, 0.0).unwrap() / lightest(&masses) - 1.0;
+        assert!((-1e-9..2e-3).contains(&excess), "seed {seed}: {excess}");
+        assert!((prices.iter().sum::<f64>() - 1.0).abs() < 1e-9);
+    }
+}
+
+#[test]
+fn annealed_windows_match_the_best_on_a_grid_of_all_orders() {
+    let rules = Rules { stations: 3, end: 98800.0, ..example::rules() };
+    let opportunities = crate::opportunities(&rules, &example::cluster(16, 1));
+    let visits: Vec<Visit> = (0..16).map(|member| (member, 96100.0 + 80.0 * f64::from(member))).collect();
+    let windows = |order: [usize; 3], first: f64, second: f64| Windows {
+        order: order.to_vec(),
+        boundaries: vec![first, second],
+        prices: vec![1.0 / 3.0; 3],
+    };
+    let mut best: f64 = 0.0;
+    for order in [[0, 1, 2], [0, 2, 1], [1, 0, 2], [1, 2, 0], [2, 0, 1], [2, 1, 0]] {
+        for (first, length) in (0..8).flat_map(|first| (2..7).map(move |length| (first, length))) {
+            let first = 97300.0 + 100.0 * f64::from(first);
+            let tried = windows(order, first, first + 100.0 * f64::from(length));
+            best = best.max(lightest(&opportunities.masses(&visits, &tried)));
+        }
+    }
+    let (start, annealing) =
+        (windows([0, 1, 2], 97200.0, 97500.0), Annealing { moves: 3000, temperature: 0.05, seed: 0 });
+    let (found, value) = opportunities.anneal(&visits, &start, annealing, &Watch::default()).unwrap();
+    assert!((value / lightest(&opportunities.masses(&visits, &found)) - 1.0).abs() < 2e-3);
+    assert!(value > 0.995 * best, "{value} of {best}");
+    assert!(lightest(&opportunities.masses(&visits, &start)) < 0.9 * best);
+}

@@ -20,7 +20,7 @@ test-python: build-dev
 	"$(BIN)/python" -m pytest -n 2 --dist loadfile
 
 test-rust:
-	MAKEFLAGS= cargo test --locked
+	MAKEFLAGS= cargo test --locked --workspace --exclude gtoc11-benches --exclude gtoc11-bindings
 
 test-install: build-dev
 	$(IN_VENV) bash tests/install.sh

@@ -1,14 +1,15 @@
 """The method of Armellin et al., "Team theAntipodes: Solution Methodology for GTOC11".
 
-| Section   | File                                                              |
-|-----------|-------------------------------------------------------------------|
-| 2.1       | pruning.py                                                        |
-| 2.1, 2.3  | tours.py, with equations 2 and 3 in merit.py                      |
-| 2.2       | tune.py                                                           |
-| 2.4       | epochs.py and ring.py; equations 5 to 7 in Rust's tour/flyby.rs   |
-| 3         | ../stages/table.py; 3.1 and 3.2 in Rust's thrust/                 |
-| 4         | dispatcher.py; 4.1 to 4.3 in Rust's schedule/dispatcher.rs        |
-| 5         | ../stages/refine.py; 5.2 in Rust's tour/manoeuvre.rs              |
+| Section  | Here                               | In rust/                                    |
+|----------|------------------------------------|---------------------------------------------|
+| 2.1, 2.3 | pruning.py, tours.py               | core/src/tour/depth_beam.rs                 |
+| 2.2      | tune.py; equations 2, 3: merit.py  |                                             |
+| 2.4      | epochs.py, ring.py                 | core/src/tour/flyby.rs                      |
+| 3.1      |                                    | thrust/src/guess.rs, dynamics.rs, minimum.rs|
+| 3.2      | ../stages/table.py                 | thrust/src/table.rs                         |
+| 4        | dispatcher.py                      | core/src/schedule/dispatcher.rs             |
+| 5.1      | ../stages/refine.py                | thrust/src/refine.rs                        |
+| 5.2      | ../stages/refine.py                | core/src/tour/manoeuvre.rs                  |
 
 method.py lists the stages in order. Only the names in `__all__` are public.
 """

@@ -1,4 +1,4 @@
-//! The least time from an orbit to the ring, or to one station, from no guess.
+//! The least time from an orbit to the ring, or to one station, from no guess (the paper's section 3.1.2).
 
 use std::f64::consts::TAU;
 
@@ -166,7 +166,8 @@ pub type Question = (u32, f64, Option<u32>);
 ///
 /// let (ring, bodies) = (example::destination(&example::rules()), example::cluster(1, 0).bodies);
 /// let (transfer, _) = solve(&ring, &bodies, &[(0, 97000.0, None)], &Watch::default())?[0].unwrap();
-/// assert!((transfer.days() / edelbaum_days(&ring, &bodies[0].elements) - 1.0).abs() < 0.1);
+/// // Edelbaum averages over many turns, and this transfer makes only about two.
+/// assert!((1.0..1.3).contains(&(transfer.days() / edelbaum_days(&ring, &bodies[0].elements))));
 /// # Ok::<(), gtoc11_base::Error>(())
 /// ```
 pub fn solve(

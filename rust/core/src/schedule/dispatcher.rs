@@ -161,6 +161,7 @@ impl Dispatcher {
         Self { rules, ring_au, offers, queues, trimmed_delta_v }
     }
 
+    /// Section 4.1, and then 4.2.
     fn allocate(&self, genes: Genes) -> Allocation<'_> {
         let mut order: Vec<usize> = (0..self.rules.stations).collect();
         order.sort_by(|&a, &b| genes.ranks[a].total_cmp(&genes.ranks[b]));

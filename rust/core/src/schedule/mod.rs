@@ -1,4 +1,6 @@
 //! Which asteroid goes to which station, and when.
+//!
+//! `dispatcher` is the paper's section 4. The other modules belong to the priced method.
 
 pub mod balance;
 pub mod dispatcher;

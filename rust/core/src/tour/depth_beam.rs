@@ -1,4 +1,4 @@
-//! The paper's beam search (sections 2.1 to 2.3): one level of the tree for each flyby.
+//! The paper's beam search (sections 2.1 and 2.3): one level of the tree for each flyby.
 
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;

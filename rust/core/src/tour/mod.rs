@@ -1,4 +1,7 @@
 //! The motherships: what a tour costs, and the searches for good ones.
+//!
+//! The paper's section 2 is `depth_beam`, `flyby` and `route`, and its section 5.2 is `manoeuvre`.
+//! Both methods use `neighbours`. The other searches belong to the priced method.
 
 pub mod depth_beam;
 pub mod epoch_beam;

@@ -3,7 +3,7 @@
 use gtoc11_core::rules::Rules;
 use gtoc11_core::schedule::windows::Windows;
 use gtoc11_core::schedule::worth::Worth;
-use gtoc11_core::tour::grid::{EARTH, Grid, Leg, Vertex};
+use gtoc11_core::tour::grid::{Grid, Leg};
 use gtoc11_core::tour::harvest::{Sizes, harvest};
 use gtoc11_core::tour::pool::Pool;
 use gtoc11_core::tour::position_cache::PositionCache;
@@ -70,11 +70,11 @@ fn the_papers_beam_finds_the_best_tour_once_it_is_wide_enough() {
 }
 
 #[test]
-fn the_priced_beam_comes_near_the_best_tour_on_its_grid() {
-    const STEP: f64 = 75.0;
+fn the_priced_beam_matches_the_best_tour_of_short_legs() {
+    const STEP: f64 = 60.0;
     let (rules, watch) = (Rules { stations: 1, ..example::rules() }, Watch::default());
     for catalogue in (0..3).map(|seed| example::cluster(4, seed)) {
-        let (bodies, last_flyby) = (&catalogue.bodies[..], rules.start + 8.0 * STEP);
+        let (bodies, last_flyby) = (&catalogue.bodies[..], rules.start + 10.0 * STEP);
         let windows = Windows { order: vec![0], boundaries: vec![], prices: vec![1.0] };
         let worth = Worth::new(&crate::opportunities(&rules, &catalogue), &windows, 2.5e13);
         let gain = |tour: &[Waypoint]| {
@@ -84,18 +84,19 @@ fn the_priced_beam_comes_near_the_best_tour_on_its_grid() {
         };
         let grid = Grid::new(&rules, (0..4).collect(), STEP, last_flyby).unwrap();
         let next = |tour: &[Waypoint]| {
-            let earliest = tour[tour.len() - 1].epoch + if tour.len() == 1 { 2.0 * STEP } else { STEP };
-            (0..grid.epochs).map(|epoch| grid.mjd(epoch)).filter(|&epoch| epoch >= earliest).collect()
+            // The beam tries longer legs at every other epoch only.
+            let epochs = [1.0, 2.0].map(|steps| tour[tour.len() - 1].epoch + STEP * steps);
+            epochs.into_iter().filter(|&epoch| epoch <= last_flyby).collect()
         };
-        let from = |launch| exhaust(&mut vec![grid.waypoint(Vertex::new(launch, EARTH))], 4, &next, &gain);
-        let best = (0..4).map(from).fold(f64::MIN, f64::max);
-
         let cache = PositionCache::new(grid.clone(), 0, 1, bodies, &watch).unwrap();
+        let launches = cache.launches.iter().flatten().map(|launch| grid.tour(&[launch.flown.leg]));
+        let best = launches.map(|mut tour| exhaust(&mut tour, 4, &next, &gain)).fold(f64::MIN, f64::max);
+
         let legs: Vec<Leg> =
             harvest(&cache, bodies, &worth, &[&[0.0; 4]], Sizes { width: 50, pairs: 20 }, &watch)
                 .unwrap()
                 .concat();
         let tour = grid.tour(&Pool::new(&grid, bodies, legs, 0, &worth).best_route(&[0.0; 4]));
-        assert!(tour.len() > 3 && (-1e-9..0.15).contains(&(best - gain(&tour))), "{} of {best}", gain(&tour));
+        assert!(tour.len() > 3 && gain(&tour) > best - 0.01, "{} of {best}", gain(&tour));
     }
 }

@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from concurrent.futures import ThreadPoolExecutor
 from time import monotonic
 
 import gtoc11
@@ -207,3 +208,21 @@ def test_a_beam_does_not_depend_on_the_threads_or_on_the_beams_beside_it(belt):
             return run_beams(mission, atlas, *terms, tolls[:count], _core.Watch())[0].tolist()
 
     assert first_beam(1, 1) == first_beam(3, 3) != []
+
+
+def test_a_solution_of_half_a_million_rows_is_rounded_to_fit_100_mb(priced_run, belt, tmp_path):
+    plan = json.loads((priced_run.folder / "plan.json").read_text())
+    plan["problem"]["max_step_days"] = (
+        sum(row["arrival"] - row["departure"] for row in plan["transfers"]) / 5e5
+    )
+    (tmp_path / "plan.json").write_text(json.dumps(plan))
+    verdict = gtoc11.export(tmp_path / "plan.json", tmp_path / "solution.txt", belt)
+    assert verdict.score == pytest.approx(priced_run.score, abs=1e-6)
+    assert 7e7 < (tmp_path / "solution.txt").stat().st_size < 1e8
+
+
+def test_threads_are_limited_for_the_caller_alone():
+    usual = _core.threads()
+    with workers_for(usual + 1, None), ThreadPoolExecutor(1) as other:
+        assert (_core.threads(), other.submit(_core.threads).result()) == (usual + 1, usual)
+    assert _core.threads() == usual

@@ -153,6 +153,8 @@ class Annealed(NamedTuple):
     windows: Windows
     #: Before rounding. If stations are out of reach, minus their number.
     lightest_kg: float
+    #: Moves that were turned down because their prices did not converge.
+    unpriced: int
 
 
 class Cooling(NamedTuple):
@@ -188,6 +190,8 @@ class Agreement(NamedTuple):
     gain_km_s: float
     routes: list[list[int]]
     tolls: NDArray[np.float32]
+    #: Routes that ended before a repeated asteroid, because no whole one was found.
+    cut_short: int
 
 
 class Measure(NamedTuple):

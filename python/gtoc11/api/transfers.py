@@ -1,74 +1,158 @@
-"""One asteroid's quickest way to the ring."""
+"""Asteroids' quickest ways to the ring."""
 
-import numbers
 from dataclasses import dataclass
+from typing import Any, Literal, overload
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from gtoc11.errors import ConvergenceError, InputError
+from gtoc11.model.arrays import as_floats, common_shape
 from gtoc11.model.catalogue import Asteroids
 from gtoc11.model.mission import Mission
 from gtoc11.model.problem import Problem
 from gtoc11.model.ring import Ring
-from gtoc11.records import Question
+from gtoc11.records import Question, Quickest
+from gtoc11.stages.values import required
 
 
 @dataclass(frozen=True)
 class Transfer:
-    days: float
-    departure_mjd: float
-    arrival_mjd: float
+    """Of one transfer, numbers and tuples. Of a batch, each field is an array of the batch's shape."""
+
+    days: Any
+    departure_mjd: Any
+    arrival_mjd: Any
     #: At arrival; zero if the asteroid is used up before.
-    mass_kg: float
-    min_sun_distance_au: float
-    #: Of p (in AU), f, g, h, k and L at departure; of unit length.
-    costates: tuple[float, ...]
-    #: The rules that this transfer would break: the mass, the Sun's distance. Empty if none.
-    violations: tuple[str, ...]
+    mass_kg: Any
+    min_sun_distance_au: Any
+    #: Of p (in AU), f, g, h, k and L at departure, on a last axis; of unit length.
+    costates: Any
+    #: A tuple of the rules that the transfer would break: the mass, the Sun's distance. Empty if none.
+    violations: Any
 
     @property
-    def feasible(self) -> bool:
-        return not self.violations
-
-
-def min_time_transfer(
-    catalogue: Asteroids,
-    asteroid: int,
-    departure_mjd: float,
-    ring: Ring,
-    station: int | None = None,
-    *,
-    problem: Problem | None = None,
-) -> Transfer:
-    """The minimum-time transfer to `station` (from 1), or to any point of the ring. It needs no guess."""
-    mission = Mission(problem or Problem(), catalogue)
-    rules = mission.problem
-    if not isinstance(asteroid, numbers.Real):
-        raise InputError(f"the asteroid must be one id, not {asteroid!r}")
-    if not (isinstance(departure_mjd, numbers.Real) and abs(departure_mjd) <= 1e6):
-        raise InputError(f"the departure must be an MJD, not {departure_mjd!r}")
-    if station is not None and not (isinstance(station, numbers.Integral) and 1 <= station <= rules.stations):
-        raise InputError(f"station {station!r} is not one of 1 to {rules.stations}")
-    question = Question(int(mission.columns(asteroid).id), float(departure_mjd), station)
-    (answer,) = mission.transfers_to(ring).minimum_time([question])
-    if answer is None:
-        raise ConvergenceError(
-            f"no minimum-time transfer was found for asteroid {asteroid} from MJD {departure_mjd}"
+    def feasible(self) -> Any:
+        return (
+            ~self.violations.astype(bool) if isinstance(self.violations, np.ndarray) else not self.violations
         )
-    transfer, nearest = answer.transfer, answer.min_sun_distance_au
+
+
+_NONE = Transfer(0.0, 0.0, 0.0, 0.0, 0.0, (0.0,) * 6, ("no transfer was found",))
+
+
+def _described(mission: Mission, answer: Quickest) -> Transfer:
+    (transfer, nearest), limit = answer, mission.problem.min_sun_distance_au
     days = transfer.arrival - transfer.departure
     broken = {
         "the asteroid is used up before it arrives": mission.mass_fractions(np.array([days]))[0] <= 0,
-        f"the path passes {nearest:.3f} AU from the Sun, within {rules.min_sun_distance_au} AU": nearest
-        < rules.min_sun_distance_au,
+        f"the path passes {nearest:.3f} AU from the Sun, within {limit} AU": nearest < limit,
     }
-    violations = tuple(why for why, holds in broken.items() if holds)
+    violations, (mass,) = tuple(why for why, holds in broken.items() if holds), mission.delivered([transfer])
+    return Transfer(days, transfer.departure, transfer.arrival, mass, nearest, transfer.costates, violations)
+
+
+def _stacked(transfers: list[Transfer], shape: tuple[int, ...]) -> Transfer:
+    def column(name: str, *tail: int) -> NDArray[Any]:
+        return np.array([getattr(transfer, name) for transfer in transfers], float).reshape(*shape, *tail)
+
+    names = ("days", "departure_mjd", "arrival_mjd", "mass_kg", "min_sun_distance_au")
+    violations = np.fromiter((transfer.violations for transfer in transfers), object, len(transfers))
     return Transfer(
-        days,
-        transfer.departure,
-        transfer.arrival,
-        mission.delivered([transfer])[0],
-        nearest,
-        transfer.costates,
-        violations,
+        **{name: column(name) for name in names},
+        costates=column("costates", 6),
+        violations=violations.reshape(shape),
+    )
+
+
+def _questions(
+    mission: Mission, asteroid: ArrayLike, departure_mjd: ArrayLike, station: ArrayLike | None, mask: bool
+) -> tuple[list[Question | None], tuple[int, ...]]:
+    """One for each row, or `None` where a number is missing and `mask` allows that."""
+    given = {
+        "asteroid": asteroid,
+        "departure_mjd": departure_mjd,
+        "station": 1 if station is None else station,
+    }
+    arrays = {
+        name: np.where(np.ma.getmask(value), np.nan, as_floats(name, value.data))
+        if isinstance(value, np.ma.MaskedArray) and mask
+        else as_floats(name, value)
+        for name, value in given.items()
+    }
+    shape, last = (
+        common_shape({name: array.shape for name, array in arrays.items()}),
+        mission.problem.stations,
+    )
+    rows = np.stack([np.broadcast_to(array, shape).ravel() for array in arrays.values()])
+    asked = ~(np.isnan(rows).any(axis=0) & mask)
+    ids, departures, stations = rows[:, asked]
+    mission.catalogue.rows(ids)
+    if (wild := ~(abs(departures) <= 1e6)).any():
+        raise InputError(
+            f"the departure must be an MJD, not {departures[wild][0]:.15g} (a Julian date is 2400000.5 more)"
+        )
+    if (unknown := ~np.isin(stations, range(1, last + 1))).any():
+        raise InputError(f"station {stations[unknown][0]:g} is not one of 1 to {last}")
+    return [
+        Question(int(number), mjd, None if station is None else int(target)) if is_asked else None
+        for (number, mjd, target), is_asked in zip(rows.T.tolist(), asked, strict=True)
+    ], shape
+
+
+@overload
+def min_time_transfer(
+    catalogue: Asteroids,
+    asteroid: ArrayLike,
+    departure_mjd: ArrayLike,
+    ring: Ring,
+    station: ArrayLike | None = ...,
+    *,
+    problem: Problem | None = ...,
+    mask: Literal[False] = ...,
+) -> Transfer: ...
+@overload
+def min_time_transfer(
+    catalogue: Asteroids,
+    asteroid: ArrayLike,
+    departure_mjd: ArrayLike,
+    ring: Ring,
+    station: ArrayLike | None = ...,
+    *,
+    problem: Problem | None = ...,
+    mask: Literal[True],
+) -> tuple[Transfer, NDArray[np.bool_]]: ...
+def min_time_transfer(
+    catalogue: Asteroids,
+    asteroid: ArrayLike,
+    departure_mjd: ArrayLike,
+    ring: Ring,
+    station: ArrayLike | None = None,
+    *,
+    problem: Problem | None = None,
+    mask: bool = False,
+) -> Transfer | tuple[Transfer, NDArray[np.bool_]]:
+    """The minimum-time transfer to `station` (from 1), or to any point of the ring. It needs no guess.
+
+    Asteroids, departures and stations broadcast. With `mask=True`, a row without an answer has zeros,
+    and one more result says which rows are good.
+    """
+    mission = Mission(problem or Problem(), catalogue)
+    questions, shape = _questions(mission, asteroid, departure_mjd, station, mask)
+    solved = iter(
+        mission.transfers_to(required("ring", ring, Ring)).minimum_time(list(filter(None, questions)))
+    )
+    answers = [next(solved) if question else None for question in questions]
+    for row, (question, answer) in enumerate(zip(questions, answers, strict=True)):
+        if question and not answer and not mask:
+            raise ConvergenceError(
+                f"{f'row {row}: ' * bool(shape)}no minimum-time transfer was found for asteroid "
+                f"{question.asteroid} from MJD {question.departure}"
+            )
+    transfers = [_described(mission, answer) if answer else _NONE for answer in answers]
+    result = _stacked(transfers, shape) if shape else transfers[0]
+    return (
+        (result, np.array([answer is not None for answer in answers], bool).reshape(shape))
+        if mask
+        else result
     )

@@ -36,9 +36,9 @@ LEVELS_DEG = {
 #: Asteroids in a shard: the unit that is cached, and so the most that an interruption loses.
 _SHARD = 3072
 #: A change to what a chart holds raises this version.
-_SHARDS = Shelf("atlas", 1, "<f4", 1000 * MEGABYTE)
+_SHARDS = Shelf("atlas", 2, "<f4", 1000 * MEGABYTE)
 #: One transfer of a chart; NaN where none was found.
-_ENTRY = np.dtype([("days", "f4"), ("sweep_rad", "f4"), ("costates", "f4", 6)])
+_ENTRY = np.dtype([("days", "f4"), ("sweep_rad", "f4"), ("costates", "f4", 6), ("joined", "f4")])
 
 
 class Size(NamedTuple):
@@ -76,6 +76,11 @@ class Atlas:
     @property
     def failed_solves(self) -> int:
         return int(np.isnan(self.days).sum())
+
+    @property
+    def family_jumps(self) -> int:
+        """Pairs of neighbouring points between which nothing is interpolated."""
+        return int((self.charts.view(_ENTRY)["joined"][:, LEVELS_DEG[self.size.levels].index(0)] == 0).sum())
 
     @property
     def quickest_days(self) -> Floats:

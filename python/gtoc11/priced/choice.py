@@ -8,7 +8,7 @@ from gtoc11 import _core
 from gtoc11.compute.workers import seeds
 from gtoc11.priced.beams import Legs, SearchSpace, Tolls
 from gtoc11.priced.tuning import Tuning
-from gtoc11.records import Terms
+from gtoc11.records import Agreement, Terms
 
 Routes = list[list[int]]
 
@@ -43,12 +43,13 @@ class Chooser:
 
     def negotiated(
         self, legs: Legs, routes: Routes, tolls: Tolls, sweeps: int, random: np.random.Generator
-    ) -> tuple[Routes, Tolls]:
-        """The best routes of four attempts, and the tolls that the two long ones ended with."""
+    ) -> Agreement:
+        """The best of four attempts, with the tolls that the two long ones ended with."""
         # Short and long ones alternate, so that two threads get equal shares.
         terms = [self.tuning.rebuilding, self.tuning.negotiating._replace(sweeps=sweeps)] * 2
         drawn = [seed for pair in zip(seeds(random, 2), seeds(random, 2), strict=True) for seed in pair]
         agreements = self._pool(legs).negotiate(routes, tolls, terms, drawn)
         rebuilt, negotiated = agreements[::2], agreements[1::2]
         best = max(rebuilt + negotiated, key=lambda agreement: agreement.gain_km_s)
-        return best.routes, np.mean([agreement.tolls for agreement in negotiated], axis=0)
+        tolls = np.mean([agreement.tolls for agreement in negotiated], axis=0)
+        return best._replace(tolls=tolls, cut_short=sum(agreement.cut_short for agreement in agreements))

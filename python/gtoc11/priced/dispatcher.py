@@ -57,6 +57,8 @@ def dispatch(
         raise _too_few(mission, tours)
     found = _co_optimised(scheduler, found, moves, random)
     task.step(found.estimate)
+    if found.unpriced:
+        task.warnings.append(f"{found.unpriced} windows were passed over, as their prices did not converge")
 
     chosen = assign(scheduler, found, settings.balancing_moves, settings.balancing_passes, random)
     task.step()
@@ -66,5 +68,7 @@ def dispatch(
             f"{mission.problem.stations} stations"
         )
     moved = Fleet._of(mission, fleet._settings, found.tours, ring, found.windows)
-    table = RendezvousTable._made(fleet=moved, ring=ring, _matches=Matches(chosen, atlas.failed_solves, 0))
+    table = RendezvousTable._made(
+        fleet=moved, ring=ring, _matches=Matches(chosen, atlas.failed_solves, atlas.family_jumps)
+    )
     return Schedule._made(table=table, rows=tuple(range(len(chosen))), _exact=tuple(chosen))

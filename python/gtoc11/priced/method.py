@@ -44,6 +44,10 @@ class _FitState:
     rounds: int
     best: Scheduled
 
+    @property
+    def figures(self) -> dict[str, int]:
+        return {"unpriced_moves": self.best.unpriced}
+
 
 def _ring(job: Job, own: Fleet | None) -> _Survey:
     visited = [flyby.asteroid for flyby in flybys(*own._tours)] if own else None
@@ -76,7 +80,12 @@ def _chart(job: Job, survey: _Survey) -> Atlas:
     job.progress.say(
         f"Atlas: {len(ids):,} asteroids, {solves:,} transfers, of which {failed:,} were not found"
     )
-    job.figures["atlas"] = {"asteroids": len(ids), "solves": solves, "failed_solves": failed}
+    job.figures["atlas"] = {
+        "asteroids": len(ids),
+        "solves": solves,
+        "failed_solves": failed,
+        "family_jumps": atlas.family_jumps,
+    }
     job.log("atlas", started)
     return atlas
 

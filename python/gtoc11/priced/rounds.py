@@ -51,6 +51,8 @@ class _State(Protocol):
     def rounds(self) -> int: ...
     @property
     def best(self) -> Scheduled | None: ...
+    @property
+    def figures(self) -> dict[str, int]: ...
 
 
 _S = TypeVar("_S", bound=_State)
@@ -135,5 +137,5 @@ class Rounds(Generic[_S]):
         if state.best is None:
             raise NoSolutionError("no tours were found")
         job.record("search", state.best.tours)
-        job.figures |= {"rounds": state.rounds, "search_estimate": state.best.estimate}
+        job.figures |= {"rounds": state.rounds, "search_estimate": state.best.estimate, **state.figures}
         return self._fleet(state.best)

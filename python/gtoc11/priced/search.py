@@ -35,6 +35,13 @@ class SearchState:
     routes: Routes
     pool: list[int]
     best: Scheduled | None
+    #: In all rounds so far: see `Agreement.cut_short` and `Annealed.unpriced`.
+    cut_short: int = 0
+    unpriced: int = 0
+
+    @property
+    def figures(self) -> dict[str, int]:
+        return {"routes_cut_short": self.cut_short, "unpriced_moves": self.unpriced}
 
     @property
     def pricing(self) -> Pricing:
@@ -111,7 +118,8 @@ class FleetSearch:
             self._settings.negotiation_sweeps,
         )
         sweeps = max(min(tuning.negotiating.sweeps, most), round(most * width / full))
-        routes, tolls = chooser.negotiated(pool, routes, tolls, sweeps, random)
+        agreement = chooser.negotiated(pool, routes, tolls, sweeps, random)
+        routes, tolls = agreement.routes, agreement.tolls
 
         tours = polish(chooser.worth, as_tours(space.grid.tours(routes)))
         scheduler = Scheduler(mission, space.opportunities, self._atlas.ring)
@@ -129,4 +137,6 @@ class FleetSearch:
             routes=routes,
             pool=pool.tolist(),
             best=state.best if state.best and state.best.estimate > found.estimate else found,
+            cut_short=state.cut_short + agreement.cut_short,
+            unpriced=state.unpriced + found.unpriced,
         )

@@ -35,6 +35,8 @@ class Scheduled:
     #: If stations are out of reach, minus their number.
     lightest_kg: float
     estimate: float
+    #: Moves of the annealing that were turned down because their prices did not converge.
+    unpriced: int = 0
 
 
 def first_windows(problem: Problem, first_arrival: float, random: np.random.Generator) -> Windows:
@@ -72,7 +74,9 @@ class Scheduler:
             self.mission.tours.delta_v(tours),
         )
         estimate = self.mission.world.score(max(best.lightest_kg, 0.0), self.ring.radius_au, delta_v)
-        return Scheduled(self.ring, tours, best.windows, best.lightest_kg, estimate)
+        return Scheduled(
+            self.ring, tours, best.windows, best.lightest_kg, estimate, sum(each.unpriced for each in found)
+        )
 
     def afresh(
         self, tours: Tours, first_arrival: float, moves: int, random: np.random.Generator

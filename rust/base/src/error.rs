@@ -63,6 +63,8 @@ pub enum Error {
     LambertDiverged { seconds: f64 },
     #[error("Kepler's equation cannot be solved in double precision for {seconds} s")]
     KeplerDiverged { seconds: f64 },
+    #[error("the prices of {stations} stations did not converge")]
+    PricesDiverged { stations: usize },
     #[error("the transfer cannot be integrated past MJD {mjd}")]
     IntegrationStopped { mjd: f64 },
     #[error("a thrust arc cannot be integrated to its final longitude, {longitude}")]
@@ -97,6 +99,7 @@ impl Error {
             Self::TooFewSeconds { .. } | Self::TooNearTheSun { .. } => Kind::NoSolution,
             Self::LambertDiverged { .. }
             | Self::KeplerDiverged { .. }
+            | Self::PricesDiverged { .. }
             | Self::IntegrationStopped { .. }
             | Self::ArcStopped { .. }
             | Self::StepwiseMissed { .. } => Kind::NotConverged,

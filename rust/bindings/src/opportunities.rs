@@ -95,9 +95,13 @@ impl Opportunities {
         let starts = starts.into_iter().map(|start| self.windows(start)).collect::<PyResult<Vec<_>>>()?;
         run(py, None, |watch| {
             let anneal = |(start, seed): (&Windows, u64)| {
-                let (found, lightest_kg) =
+                let found =
                     self.core.anneal(&visits, start, Annealing { moves, temperature, seed }, watch)?;
-                Ok(Annealed { windows: py_windows(found), lightest_kg })
+                Ok(Annealed {
+                    windows: py_windows(found.windows),
+                    lightest_kg: found.lightest_kg,
+                    unpriced: found.unpriced,
+                })
             };
             parallel::try_map(starts.iter().zip(seeds), anneal)
         })

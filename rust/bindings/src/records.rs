@@ -54,9 +54,9 @@ records! {
     struct Passage { position_km: Triple, leaving_km_s: Triple, impulses_km_s: (Triple, Triple) }
     struct Quickest { transfer: Rendezvous, min_sun_distance_au: f64 }
     struct Matches { transfers: Vec<Rendezvous>, failed_solves: usize, family_jumps: usize }
-    struct Annealed { windows: Windows, lightest_kg: f64 }
+    struct Annealed { windows: Windows, lightest_kg: f64, unpriced: usize }
     struct Balanced { windows: Windows, lightest_kg: f64, indices: Vec<Option<usize>> }
-    struct Agreement { gain_km_s: f64, routes: Vec<Vec<u64>>, tolls: Py<PyArray1<f32>> }
+    struct Agreement { gain_km_s: f64, routes: Vec<Vec<u64>>, tolls: Py<PyArray1<f32>>, cut_short: usize }
 
     struct Measure { value: f64, limit: f64, is_upper: bool }
     struct Observation { line: usize, rule: &'static str, detail: String, measure: Option<Measure> }

@@ -1,5 +1,6 @@
 //! Threads, cancellation, and the mapping of errors to exceptions.
 
+use std::cell::RefCell;
 use std::sync::mpsc::{RecvTimeoutError, sync_channel};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
@@ -18,8 +19,12 @@ import_exception!(gtoc11.errors, ConvergenceError);
 
 const SIGNAL_POLL: Duration = Duration::from_millis(50);
 
-/// The pool, with the process that made it: a forked child inherits the pool but not its threads.
-static POOL: Mutex<Option<(u32, Arc<ThreadPool>)>> = Mutex::new(None);
+/// A pool, with the process that made it: a forked child inherits the pool but not its threads.
+type Slot = Option<(u32, Arc<ThreadPool>)>;
+
+/// On every core, for the calling threads that have no pool of their own.
+static SHARED: Mutex<Slot> = Mutex::new(None);
+thread_local!(static OWN: RefCell<Slot> = const { RefCell::new(None) });
 
 pub fn raise(error: Error) -> PyErr {
     match error.kind() {
@@ -35,27 +40,37 @@ pub fn require(holds: bool, why: impl FnOnce() -> String) -> PyResult<()> {
     if holds { Ok(()) } else { Err(InputError::new_err(why())) }
 }
 
-/// The pool, made anew with `threads` (0 for every core) if that is given.
-fn pool(threads: Option<usize>) -> PyResult<Arc<ThreadPool>> {
-    let mut slot = POOL.lock().unwrap_or_else(PoisonError::into_inner);
-    match slot.take() {
-        Some((process, pool)) if process != std::process::id() => std::mem::forget(pool),
-        Some(current) if threads.is_none() => return Ok(slot.insert(current).1.clone()),
-        _ => {}
-    }
-    let pool = ThreadPoolBuilder::new().num_threads(threads.unwrap_or(0)).build();
-    let pool = pool.map_err(|error| PyOSError::new_err(format!("cannot start threads: {error}")))?;
-    Ok(slot.insert((std::process::id(), Arc::new(pool))).1.clone())
+/// The slot's pool, unless this process did not make it.
+fn living(slot: &mut Slot) -> Option<Arc<ThreadPool>> {
+    std::mem::forget(slot.take_if(|(process, _)| *process != std::process::id()));
+    slot.as_ref().map(|(_, pool)| pool.clone())
 }
 
+fn start(threads: usize) -> PyResult<(u32, Arc<ThreadPool>)> {
+    let pool = ThreadPoolBuilder::new().num_threads(threads).build();
+    let pool = pool.map_err(|error| PyOSError::new_err(format!("cannot start threads: {error}")))?;
+    Ok((std::process::id(), Arc::new(pool)))
+}
+
+fn pool() -> PyResult<Arc<ThreadPool>> {
+    let mut shared = SHARED.lock().unwrap_or_else(PoisonError::into_inner);
+    match OWN.with_borrow_mut(living).or_else(|| living(&mut shared)) {
+        Some(pool) => Ok(pool),
+        None => Ok(shared.insert(start(0)?).1.clone()),
+    }
+}
+
+/// For the calling thread's work alone. Zero gives it every core again.
 #[pyfunction]
 pub fn set_threads(count: usize) -> PyResult<()> {
-    pool(Some(count)).map(drop)
+    OWN.with_borrow_mut(living);
+    OWN.set((count > 0).then(|| start(count)).transpose()?);
+    Ok(())
 }
 
 #[pyfunction]
 pub fn threads() -> PyResult<usize> {
-    Ok(pool(None)?.current_num_threads())
+    Ok(pool()?.current_num_threads())
 }
 
 #[pyfunction]
@@ -93,6 +108,10 @@ impl Watch {
     fn advance(&self, units: usize) -> PyResult<()> {
         self.0.advance(units).map_err(raise)
     }
+
+    fn cancel(&self) {
+        self.0.cancel();
+    }
 }
 
 /// Runs `work` on the pool without the GIL, and cancels it if a signal handler raises.
@@ -109,7 +128,7 @@ pub fn run<T: Send>(
 
 /// Not generic, so that the channel and the scope are compiled once.
 fn supervise(py: Python<'_>, watch: &gtoc11_core::Watch, work: &mut (dyn FnMut() + Send)) -> PyResult<()> {
-    let pool = pool(None)?;
+    let pool = pool()?;
     py.detach(|| {
         let (running, ended) = sync_channel::<()>(1);
         pool.in_place_scope(|scope| {

@@ -178,7 +178,8 @@ impl Pool {
             };
             parallel::try_map(terms.iter().zip(seeds), negotiate)
         })?;
-        let record = |pool::Agreement { gain, routes, tolls }| Agreement {
+        let record = |pool::Agreement { gain, routes, tolls, cut_short }| Agreement {
+            cut_short,
             gain_km_s: gain,
             routes: routes.iter().map(|route| numbers(route)).collect(),
             tolls: tolls.into_pyarray(py).unbind(),

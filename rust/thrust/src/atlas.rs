@@ -14,8 +14,12 @@ use super::{Destination, GROUP, time_unit};
 use crate::orbit::ephemeris::Body;
 use crate::{Result, Watch};
 
-/// Flight time (days), sweep (radians) and costates. NaN where no transfer was found.
-pub type Entry = [f32; 8];
+/// Flight time (days), sweep (radians), costates, and [`JOINED`]. NaN where no transfer was found.
+pub type Entry = [f32; 9];
+/// One if the transfer at the next point is of the same family of extremals, and else zero.
+pub const JOINED: usize = 8;
+/// Two solves of one extremal agree on the sweep to this, in radians.
+const SAME_SWEEP: f64 = 0.1;
 
 /// Where an asteroid's transfers are sampled. A chart holds `points` entries for each level.
 #[derive(Clone, Debug)]
@@ -56,15 +60,30 @@ fn chart_group(
     let free = levels.iter().position(|&level| level == 0.0).unwrap_or(0);
     // By level, then by asteroid: the transfers at the last point.
     let mut last: Vec<Vec<Option<Shot>>> = vec![vec![None; count]; levels.len()];
-    for point in 0..layout.points {
+    let mut first = Vec::new();
+    for point in 0..=layout.points {
         watch.check()?;
         let (start, mut here) = (layout.longitude(point), last.clone());
         let onward = |i: usize| last[free][i].map(|shot| later(&shot, start));
         here[free] = follow(thrust, Precision::SKETCH, (0..count).map(onward));
+        let joined = |i: usize| match (point < layout.points, here[free][i], first.get(i)) {
+            (false, Some(around), Some(&Some(sweep))) => f64::abs(around.sweep() - sweep) < SAME_SWEEP,
+            (within, followed, _) => within && followed.is_some(),
+        };
+        // The other levels branch off the phase-free one, and so change family with it.
+        for (i, chart) in out.chunks_mut(layout.entries()).enumerate().filter(|_| point > 0) {
+            chart.chunks_mut(layout.points).for_each(|level| level[point - 1][JOINED] = f32::from(joined(i)));
+        }
+        if point == layout.points {
+            break;
+        }
         let lost: Vec<usize> = (0..count).filter(|&i| here[free][i].is_none()).collect();
         let fresh =
             extremals(destination, &lost.iter().map(|&i| (bodies[i].elements, start)).collect::<Vec<_>>());
         lost.iter().zip(fresh).for_each(|(&i, shot)| here[free][i] = shot);
+        if point == 0 {
+            first = here[free].iter().map(|shot| shot.map(|shot| shot.sweep())).collect();
+        }
 
         for level in (0..free).rev().chain(free + 1..levels.len()) {
             let inner = if level < free { level + 1 } else { level - 1 };
@@ -78,9 +97,9 @@ fn chart_group(
         }
         for (i, chart) in out.chunks_mut(layout.entries()).enumerate() {
             for (level, shots) in here.iter().enumerate() {
-                chart[level * layout.points + point] = shots[i].map_or([f32::NAN; 8], |shot| {
+                chart[level * layout.points + point] = shots[i].map_or([f32::NAN; 9], |shot| {
                     let [a, b, c, d, e, f] = shot.costates;
-                    [shot.time * time_unit(), shot.sweep(), a, b, c, d, e, f].map(|value| value as f32)
+                    [shot.time * time_unit(), shot.sweep(), a, b, c, d, e, f, 0.0].map(|value| value as f32)
                 });
             }
         }
@@ -97,7 +116,7 @@ pub fn chart(
     layout: &Layout,
     watch: &Watch,
 ) -> Result<Vec<Entry>> {
-    let mut entries = vec![[0.0; 8]; members.len() * layout.entries()];
+    let mut entries = vec![Entry::default(); members.len() * layout.entries()];
     // Large groups keep the lanes full while the slowest solves finish. The last ones are small, so
     // that the threads end together.
     let (threads, mut left) = (rayon::current_num_threads(), (members, &mut entries[..]));

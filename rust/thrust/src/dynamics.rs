@@ -21,6 +21,8 @@ pub enum Law {
     MinimumTime,
     /// Thrust in proportion to -Bᵀλ, without bound.
     MinimumEnergy,
+    /// -Bᵀλ / √(1 + |Bᵀλ|²): least energy for small costates, and least time as they grow.
+    Saturating,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -91,6 +93,7 @@ impl Dynamics {
         let gain = match self.law {
             Law::MinimumTime => lever * square.sqrt().recip(),
             Law::MinimumEnergy => lever * lever,
+            Law::Saturating => lever * (square + (lever * lever).recip()).sqrt().recip(),
         } * -self.acceleration;
         let dt = (z * gain).fma(primer[2], coasting_rate).recip().scale(step);
         let push = gain * dt;

@@ -21,6 +21,17 @@ pub fn edelbaum_delta_v(from: &Elements, to: &Elements) -> f64 {
         .sqrt()
 }
 
+/// `stretch` times the likely time of a transfer, and the sweep in that time.
+pub fn rough_sweep(acceleration: f64, from: &Elements, to: &Elements, stretch: f64) -> (f64, f64) {
+    // Edelbaum ignores eccentricity; changing it costs about 0.65 v Δe.
+    let speed = (semi_major_axis(from) * to[0]).powf(-0.25);
+    let time =
+        stretch * edelbaum_delta_v(from, to).hypot(0.65 * speed * from[1].hypot(from[2])) / acceleration;
+    let rates = [from, to].map(|elements| semi_major_axis(elements).powf(-0.5));
+    // The mean of v³ while the circular speed v changes evenly.
+    (time, time * (rates[0] + rates[1]) * (rates[0].powi(2) + rates[1].powi(2)) / 4.0)
+}
+
 /// The energy-optimal costates of the problem linearised about a path on which the five slow
 /// elements change evenly with longitude. They are constant there, and Δx = -a ∫ B Bᵀ dt λ.
 fn linearised(
@@ -30,13 +41,7 @@ fn linearised(
     longitude: f64,
     stretch: f64,
 ) -> Option<Shot> {
-    // Edelbaum ignores eccentricity; changing it costs about 0.65 v Δe.
-    let speed = (semi_major_axis(from) * to[0]).powf(-0.25);
-    let time =
-        stretch * edelbaum_delta_v(from, to).hypot(0.65 * speed * from[1].hypot(from[2])) / acceleration;
-    let rates = [from, to].map(|elements| semi_major_axis(elements).powf(-0.5));
-    // The mean of v³ while the circular speed v changes evenly.
-    let sweep = time * (rates[0] + rates[1]) * (rates[0].powi(2) + rates[1].powi(2)) / 4.0;
+    let (time, sweep) = rough_sweep(acceleration, from, to, stretch);
     let points = 16 + (12.0 * sweep / TAU).min(4000.0) as usize;
     // A vanishing thrust leaves dL/dt as it is, so the rates are linear in the costates.
     const FAINT: f64 = 1e-9;

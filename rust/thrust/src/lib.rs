@@ -13,6 +13,7 @@ pub mod minimum;
 pub mod refine;
 pub mod rows;
 pub mod shooting;
+mod squeeze;
 pub mod stepwise;
 pub mod table;
 mod tableau;

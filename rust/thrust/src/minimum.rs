@@ -2,10 +2,11 @@
 
 use std::f64::consts::TAU;
 
-use super::continuation::{ahead, follow, later, longer};
-use super::guess::energy_optimal;
+use super::continuation::{ahead, follow, longer};
+use super::guess::{energy_optimal, rough_sweep};
 use super::rows::nearest_approach;
 use super::shooting::{Goal, Precision, Shot, shoot};
+use super::squeeze::{Problem, squeeze};
 use super::{Destination, GROUP, Transfer, time_unit};
 use crate::orbit::elements::Elements;
 use crate::orbit::ephemeris::Body;
@@ -20,31 +21,51 @@ const PHASE_STRIDE: f64 = 0.15;
 /// The search for a better extremal gives up once the time is this share above the best.
 const SCAN_DEPTH: f64 = 0.04;
 const MAX_STRIDES: usize = 120;
+/// Multiples of the likely sweep from which squeezing starts: two at a time, until one succeeds.
+const AMPLE: [[f64; 2]; 3] = [[1.25, 1.7], [1.45, 2.5], [2.0, 4.0]];
+const SPARE_SWEEP: f64 = 2.0;
+/// An orbit whose elements are this near the ring's (150 m) needs no time to reach it.
+const ON_RING: f64 = 1e-9;
 
 /// One phase-free extremal from each orbit and true longitude: in most cases the best.
 pub fn extremals(destination: &Destination, starts: &[(Elements, f64)]) -> Vec<Option<Shot>> {
     let mut found = from_guesses(destination, starts, &STRETCHES);
-    // What is left is solved from another point of its orbit, and carried round from there.
-    for offset in [0.4, -0.4, 1.0, -1.0, 2.0, -2.0] {
-        let open: Vec<usize> = (0..starts.len()).filter(|&i| found[i].is_none()).collect();
-        let moved: Vec<_> = open.iter().map(|&i| (starts[i].0, starts[i].1 + offset)).collect();
-        let near = from_guesses(destination, &moved, &STRETCHES[..4]);
-        // On a longer arc than the quickest, the family has no folds to stop at.
-        let held = follow(
-            destination.acceleration,
-            Precision::SURVEY,
-            near.iter().map(|shot| shot.map(|shot| longer(&shot, 1.5))),
-        );
-        let carried = follow(
-            destination.acceleration,
-            Precision::SURVEY,
-            held.iter().zip(&open).map(|(shot, &i)| shot.map(|shot| later(&shot, starts[i].1))),
-        );
-        let mut solved = vec![None; open.len()];
-        scan(destination.acceleration, &carried, &mut solved);
-        open.into_iter().zip(solved).for_each(|(i, shot)| found[i] = shot);
-    }
+    let open: Vec<usize> = (0..starts.len()).filter(|&i| found[i].is_none()).collect();
+    let squeezed = by_squeezing(destination, &open.iter().map(|&i| (starts[i], None)).collect::<Vec<_>>());
+    open.into_iter().zip(squeezed).for_each(|(i, shot)| found[i] = shot);
     found
+}
+
+/// A station's longitude at departure, with its whole turns, and the phase-free transfer to the ring.
+type Lift = (f64, Shot);
+
+/// The quickest extremal that squeezing finds from each start, to the ring or to a station.
+fn by_squeezing(destination: &Destination, starts: &[((Elements, f64), Option<Lift>)]) -> Vec<Option<Shot>> {
+    let (thrust, ring, mut best) =
+        (destination.acceleration, &destination.elements, vec![None; starts.len()]);
+    for ample in AMPLE {
+        let open: Vec<usize> = (0..starts.len()).filter(|&i| best[i].is_none()).collect();
+        let problem = |i: usize, factor: f64| {
+            let ((from, start), lift) = starts[i];
+            // Out and back, thrust along the track gains the angle 3 a t² / 4 r.
+            let phasing = |(station, free): Lift| {
+                free.sweep()
+                    + (4.0 * (station - free.station_longitude()).abs() / (3.0 * thrust)).sqrt() / ring[0]
+            };
+            let sweep =
+                factor * lift.map_or_else(|| rough_sweep(thrust, &from, ring, 1.0).1, phasing) + SPARE_SWEEP;
+            Problem { from, longitudes: [start, start + sweep], station: lift.map(|lift| lift.0) }
+        };
+        let problems: Vec<_> = open.iter().flat_map(|&i| ample.map(|factor| problem(i, factor))).collect();
+        for (&i, shots) in open.iter().zip(squeeze(thrust, ring, &problems).chunks(ample.len())) {
+            best[i] = quickest_of(shots.iter().copied());
+        }
+    }
+    best
+}
+
+fn quickest_of(shots: impl IntoIterator<Item = Option<Shot>>) -> Option<Shot> {
+    shots.into_iter().flatten().min_by(|a, b| a.time.total_cmp(&b.time))
 }
 
 fn from_guesses(
@@ -129,29 +150,85 @@ pub fn quickest(destination: &Destination, starts: &[(Elements, f64)]) -> Vec<Op
     best
 }
 
-/// From a phase-free transfer, the quicker of the two ways round to the station at `longitude`.
-fn meet(thrust: f64, free: Shot, longitude: f64) -> Option<Shot> {
-    let lead = (longitude - free.station_longitude()).rem_euclid(TAU);
-    let mut best = [None];
-    for (forward, target) in [(false, lead - TAU), (true, lead)] {
-        let target = free.station_longitude() + target;
-        let mut here = free;
-        for _ in 0..4 * MAX_STRIDES {
-            let Some(next) = follow(thrust, Precision::SURVEY, [Some(stride(&here, forward))])[0] else {
-                break;
-            };
-            if (next.station_longitude() >= target) == forward {
-                let last = ahead(&next, target - next.station_longitude());
-                keep_quicker(&mut best, follow(thrust, Precision::SURVEY, [Some(last)]));
-                break;
-            }
-            if best[0].is_some_and(|shot| shot.time * (1.0 + SCAN_DEPTH) < next.time) {
-                break;
-            }
-            here = next;
+/// Walks from each phase-free transfer to a station behind or ahead of it. Lifts come in such pairs,
+/// and a walk gives up once it is well behind its partner. Gives the transfer, and whether the walk
+/// ended so or at its station, and not at the end of its family.
+fn walk(thrust: f64, lifts: &[Lift]) -> Vec<(Option<Shot>, bool)> {
+    let mut here: Vec<Option<Shot>> = lifts.iter().map(|lift| Some(lift.1)).collect();
+    let mut ends = vec![(None, false); lifts.len()];
+    for _ in 0..4 * MAX_STRIDES {
+        let strides =
+            here.iter().enumerate().map(|(i, shot)| shot.as_ref().map(|shot| stride(shot, i % 2 == 1)));
+        here = follow(thrust, Precision::SURVEY, strides);
+        let last = here.iter_mut().enumerate().map(|(i, shot)| {
+            let passed = shot.take_if(|shot| (shot.station_longitude() >= lifts[i].0) == (i % 2 == 1))?;
+            Some(ahead(&passed, lifts[i].0 - passed.station_longitude()))
+        });
+        for (end, met) in ends.iter_mut().zip(follow(thrust, Precision::SURVEY, last)) {
+            *end = if met.is_some() { (met, true) } else { *end };
+        }
+        for (i, shot) in here.iter_mut().enumerate() {
+            let rival = ends[i ^ 1].0.map_or(f64::INFINITY, |rival: Shot| rival.time);
+            ends[i].1 |= shot.take_if(|shot| rival * (1.0 + SCAN_DEPTH) < shot.time).is_some();
         }
     }
-    best[0]
+    ends
+}
+
+/// The quickest exact transfer from each orbit and true longitude: to the station that has the given
+/// longitude at departure, or with the phase free.
+fn exact(
+    destination: &Destination,
+    starts: &[(Elements, f64)],
+    stations: &[Option<f64>],
+) -> Vec<Option<Shot>> {
+    let thrust = destination.acceleration;
+    let on_ring =
+        |from: &Elements| from.iter().zip(destination.elements).all(|(a, b)| (a - b).abs() < ON_RING);
+    let mut free = quickest(destination, starts);
+    for (free, &(from, start)) in free.iter_mut().zip(starts).filter(|(_, start)| on_ring(&start.0)) {
+        let (to, costates) = (destination.elements, [1.0, 0.0, 0.0, 0.0, 0.0, 0.0]);
+        *free = Some(Shot {
+            from,
+            to,
+            goal: Goal::FreePhase,
+            longitudes: [start; 2],
+            costates,
+            time: 0.0,
+            phase_costate: 0.0,
+        });
+    }
+    let mut candidates: Vec<Vec<Shot>> = free.iter().map(|shot| shot.iter().copied().collect()).collect();
+
+    // Any other count of revolutions is a whole turn further from the quickest phase than these two.
+    let (mut owners, mut lifts) = (Vec::new(), Vec::new());
+    for (i, (free, station)) in free.iter().zip(stations).enumerate() {
+        if let (Some(free), Some(station)) = (free, station) {
+            let ahead = free.station_longitude() + (station - free.station_longitude()).rem_euclid(TAU);
+            owners.extend([i, i]);
+            lifts.extend([(ahead - TAU, *free), (ahead, *free)]);
+            candidates[i].clear();
+        }
+    }
+    let walks = walk(thrust, &lifts);
+    let lost: Vec<usize> = (0..lifts.len()).filter(|&k| !walks[k].1).collect();
+    let squeezed = by_squeezing(
+        destination,
+        &lost.iter().map(|&k| (starts[owners[k]], Some(lifts[k]))).collect::<Vec<_>>(),
+    );
+    owners.iter().zip(walks).for_each(|(&i, (shot, _))| candidates[i].extend(shot));
+    lost.iter().zip(squeezed).for_each(|(&k, shot)| candidates[owners[k]].extend(shot));
+
+    // The quickest that converges.
+    candidates.iter_mut().for_each(|shots| shots.sort_unstable_by(|a, b| b.time.total_cmp(&a.time)));
+    let mut best: Vec<_> = candidates.iter_mut().map(|shots| shots.pop_if(|shot| shot.time == 0.0)).collect();
+    while candidates.iter().any(|shots| !shots.is_empty()) {
+        let solved = shoot(thrust, Precision::EXACT, candidates.iter_mut().map(Vec::pop));
+        for (i, shot) in solved.into_iter().enumerate().filter(|(_, shot)| shot.is_some()) {
+            (best[i], candidates[i]) = (shot, Vec::new());
+        }
+    }
+    best
 }
 
 /// An asteroid, its departure epoch, and a station (from zero) unless the phase is free.
@@ -176,19 +253,18 @@ pub fn solve(
     questions: &[Question],
     watch: &Watch,
 ) -> Result<Vec<Option<(Transfer, f64)>>> {
-    let groups = parallel::try_map(questions.chunks(GROUP), |group| {
+    let size = questions.len().div_ceil(rayon::current_num_threads()).clamp(1, GROUP);
+    let groups = parallel::try_map(questions.chunks(size), |group| {
         watch.check()?;
         let start = |&(asteroid, mjd, _): &Question| {
             (bodies[asteroid as usize].elements, bodies[asteroid as usize].true_longitude(mjd))
         };
-        let free = quickest(destination, &group.iter().map(start).collect::<Vec<_>>());
-        let aimed = free.into_iter().zip(group).map(|(free, &(_, mjd, station))| match station {
-            Some(station) => {
-                meet(destination.acceleration, free?, destination.station_longitude(station, mjd))
-            }
-            None => free,
-        });
-        let exact = shoot(destination.acceleration, Precision::EXACT, aimed);
+        let station = |&(_, mjd, station): &Question| Some(destination.station_longitude(station?, mjd));
+        let exact = exact(
+            destination,
+            &group.iter().map(start).collect::<Vec<_>>(),
+            &group.iter().map(station).collect::<Vec<_>>(),
+        );
         watch.advance(group.len())?;
         let answer = |(shot, &(asteroid, departure, station)): (Option<Shot>, &Question)| {
             let shot = shot?;

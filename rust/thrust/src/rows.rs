@@ -15,7 +15,10 @@ use crate::{Error, Result};
 /// interpolation no longer follows the thrust to within the tolerances.
 const MAX_TURN: f64 = 0.1;
 /// The rows are at most this many times as close as the rules ask. The verifier judges what that leaves.
-const MAX_REFINEMENT: usize = 100;
+const MAX_REFINEMENT: f64 = 1e4;
+const MAX_PASSES: usize = 8;
+/// Each step is at most this share longer than its neighbour, which keeps that interpolation stable.
+const GROWTH: f64 = 0.05;
 /// Interpolation of high order needs this many rows, even on a short arc.
 const MIN_STEPS: usize = 16;
 
@@ -43,20 +46,17 @@ pub fn nearest_approach(acceleration: f64, shot: &Shot) -> f64 {
     nearest
 }
 
-/// The transfer at `steps + 1` evenly spaced epochs.
+/// The transfer at these shares of its time, which rise from zero to one.
 pub fn sample(
     destination: &Destination,
     body: &Body,
     transfer: &Transfer,
-    steps: usize,
+    shares: &[f64],
 ) -> Result<Vec<Sample>> {
-    let epoch = |step: usize| transfer.departure + transfer.days() * step as f64 / steps as f64;
-    sample_at(
-        destination,
-        body,
-        transfer,
-        &(0..steps).map(epoch).chain([transfer.arrival]).collect::<Vec<_>>(),
-    )
+    let epoch = |&share: &f64| {
+        if share < 1.0 { transfer.departure + transfer.days() * share } else { transfer.arrival }
+    };
+    sample_at(destination, body, transfer, &shares.iter().map(epoch).collect::<Vec<_>>())
 }
 
 /// The transfer at these epochs, which rise from its departure.
@@ -84,21 +84,55 @@ pub fn sample_at(
     Ok(samples)
 }
 
-/// The fewest steps that keep a margin inside the rules' longest.
-fn fewest_steps(destination: &Destination, transfer: &Transfer) -> usize {
-    ((transfer.days() / (destination.rules.max_step_days * (1.0 - 1e-6))).ceil() as usize).max(MIN_STEPS)
+/// Shares from zero to one, whose steps are at most `wanted` at each of `shares`, and change gradually.
+fn graded(shares: &[f64], mut wanted: Vec<f64>) -> Vec<f64> {
+    let (last, width) = (shares.len() - 1, |i: usize| shares[i + 1] - shares[i]);
+    (0..last).for_each(|i| wanted[i + 1] = wanted[i + 1].min(wanted[i] + GROWTH * width(i)));
+    (0..last).rev().for_each(|i| wanted[i] = wanted[i].min(wanted[i + 1] + GROWTH * width(i)));
+    // With a step that is linear in the share, the count of steps is a logarithm.
+    let slope = |i: usize| (wanted[i + 1] - wanted[i]) / width(i) + 1e-100;
+    let count = |i: usize| (slope(i) * width(i) / wanted[i]).ln_1p() / slope(i);
+    let total: f64 = (0..last).map(count).sum();
+    let (steps, mut piece, mut passed) = (total.ceil(), 0, 0.0);
+    let share = |step: usize| {
+        let goal = total * step as f64 / steps;
+        while piece + 1 < last && passed + count(piece) < goal {
+            (passed, piece) = (passed + count(piece), piece + 1);
+        }
+        shares[piece] + wanted[piece] * (slope(piece) * (goal - passed)).exp_m1() / slope(piece)
+    };
+    (0..steps as usize).map(share).chain([1.0]).collect()
 }
 
-/// Samples for thrust type 1, closer together if the thrust turns quickly anywhere.
-pub fn continuous(destination: &Destination, body: &Body, transfer: &Transfer) -> Result<Vec<Sample>> {
-    let (mut steps, most) =
-        (fewest_steps(destination, transfer), MAX_REFINEMENT * fewest_steps(destination, transfer));
-    loop {
-        let samples = sample(destination, body, transfer, steps)?;
-        let turn = samples.windows(2).map(|pair| (pair[1].2 - pair[0].2).norm()).fold(0.0, f64::max);
-        if turn <= MAX_TURN || steps == most {
-            return Ok(samples);
+/// The rows of a transfer, at most `longest_days` apart and closer where the thrust turns quickly:
+/// each one's share of the time, and the samples.
+pub fn spaced(
+    destination: &Destination,
+    body: &Body,
+    transfer: &Transfer,
+    longest_days: f64,
+) -> Result<(Vec<f64>, Vec<Sample>)> {
+    let steps = ((transfer.days() / longest_days).ceil() as usize).max(MIN_STEPS);
+    let (usual, mut shares): (_, Vec<f64>) =
+        (1.0 / steps as f64, (0..=steps).map(|step| step as f64 / steps as f64).collect());
+    for _ in 0..MAX_PASSES {
+        let samples = sample(destination, body, transfer, &shares)?;
+        let (mut wanted, mut fine) = (vec![usual; shares.len()], true);
+        for (i, pair) in samples.windows(2).enumerate() {
+            let (turn, width) = ((pair[1].2 - pair[0].2).norm(), shares[i + 1] - shares[i]);
+            let step = (width * MAX_TURN / (1.3 * turn)).max(usual / MAX_REFINEMENT);
+            fine &= turn <= MAX_TURN || width < 1.1 * step;
+            (wanted[i], wanted[i + 1]) = (wanted[i].min(step), wanted[i + 1].min(step));
         }
-        steps = most.min((steps as f64 * (1.2 * turn / MAX_TURN)).ceil() as usize);
+        if fine {
+            return Ok((shares, samples));
+        }
+        shares = graded(&shares, wanted);
     }
+    sample(destination, body, transfer, &shares).map(|samples| (shares, samples))
+}
+
+/// Samples for thrust type 1, with a margin inside the rules' longest step.
+pub fn continuous(destination: &Destination, body: &Body, transfer: &Transfer) -> Result<Vec<Sample>> {
+    Ok(spaced(destination, body, transfer, destination.rules.max_step_days * (1.0 - 1e-6))?.1)
 }

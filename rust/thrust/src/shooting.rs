@@ -25,6 +25,24 @@ pub enum Goal {
     /// Least time to the given final longitude, leaving so as to arrive when the asteroid, left
     /// alone, would have had this mean longitude.
     Arrive(f64),
+    /// Between the two given longitudes under saturating thrust, to the station that has this
+    /// longitude at departure, or with the phase free. It has a solution if the time is ample.
+    Reach(Option<f64>),
+}
+
+impl Goal {
+    fn law(self) -> Law {
+        match self {
+            Self::Energy => Law::MinimumEnergy,
+            Self::Reach(_) => Law::Saturating,
+            _ => Law::MinimumTime,
+        }
+    }
+
+    /// Whether the costates' length matters.
+    fn is_scaled(self) -> bool {
+        self.law() != Law::MinimumTime
+    }
 }
 
 /// A transfer to a circular orbit: a guess, or an extremal once solved. Units are canonical.
@@ -71,7 +89,7 @@ impl Precision {
     }
 }
 
-fn norm<const N: usize>(vector: &[f64; N]) -> f64 {
+pub fn norm<const N: usize>(vector: &[f64; N]) -> f64 {
     vector.iter().map(|x| x * x).sum::<f64>().sqrt()
 }
 
@@ -100,7 +118,7 @@ impl Shot {
     /// are perpendicular to λ (a Householder reflection), and the sixth moves the departure instead.
     fn costate_directions(&self) -> [[f64; DIRECTIONS]; 6] {
         let mut directions = [[0.0; DIRECTIONS]; 6];
-        if self.goal == Goal::Energy {
+        if self.goal.is_scaled() {
             (0..6).for_each(|i| directions[i][i] = 1.0);
             return directions;
         }
@@ -138,7 +156,7 @@ impl Shot {
             *costate += share * directions.iter().zip(step).map(|(a, b)| a * b).sum::<f64>();
         }
         moved.longitudes[1] += share * step[6];
-        if self.goal != Goal::Energy {
+        if !self.goal.is_scaled() {
             moved.longitudes[0] += share * step[5];
             moved.normalise();
         }
@@ -169,6 +187,11 @@ fn linearise(shot: &Shot, arc: &Arc, dynamics: Dynamics) -> Linearised {
     let (time, time_row, phase_row) = (arc.state[TIME], row(TIME), row(PHASE_COSTATE));
     let (fixed_start, fixed_end) = ((0.0, only(5)), (0.0, only(6)));
     let free_phase = (arc.state[PHASE_COSTATE], phase_row);
+    let meeting = |station: f64| {
+        let rate = shot.ring_rate();
+        let miss = shot.longitudes[1] - rate * time - station;
+        (0.1 * miss, from_fn(|j| 0.1 * (fixed_end.1[j] - rate * time_row[j])))
+    };
     let closing = match shot.goal {
         Goal::Energy => {
             let (spent, thrust) = (row(SPENT), dynamics.acceleration);
@@ -176,11 +199,8 @@ fn linearise(shot: &Shot, arc: &Arc, dynamics: Dynamics) -> Linearised {
         }
         Goal::FreePhase => [fixed_start, free_phase],
         Goal::Sweep => [fixed_start, fixed_end],
-        Goal::Meet(station) => {
-            let rate = shot.ring_rate();
-            let miss = shot.longitudes[1] - rate * time - station;
-            [fixed_start, (0.1 * miss, from_fn(|j| 0.1 * (fixed_end.1[j] - rate * time_row[j])))]
-        }
+        Goal::Meet(station) => [fixed_start, meeting(station)],
+        Goal::Reach(station) => [station.map_or(free_phase, meeting), fixed_end],
         Goal::Arrive(mean) => {
             let [p, f, g, ..] = shot.from;
             let (minor_cubed, (sin, cos)) = ((1.0 - f * f - g * g).powf(1.5), shot.longitudes[0].sin_cos());
@@ -218,11 +238,15 @@ impl Iteration {
         if arc.arrived {
             let Linearised { misses, jacobian, time_row, phase_row } = linearise(&self.trial, arc, dynamics);
             if let Some(step) = linear::solve(jacobian, misses.map(|miss| -miss)) {
-                let energy = self.trial.goal == Goal::Energy;
-                let scale = if energy { norm(&self.trial.costates) } else { 1.0 };
+                let (scaled, length) = (self.trial.goal.is_scaled(), norm(&self.trial.costates));
+                let scale = match dynamics.law {
+                    Law::MinimumTime => 1.0,
+                    Law::MinimumEnergy => length,
+                    Law::Saturating => length + 0.3,
+                };
                 let turn =
-                    step[..if energy { 6 } else { 5 }].iter().map(|x| x * x).sum::<f64>().sqrt() / scale;
-                let slide = step[6].abs().max(if energy { 0.0 } else { step[5].abs() });
+                    step[..if scaled { 6 } else { 5 }].iter().map(|x| x * x).sum::<f64>().sqrt() / scale;
+                let slide = step[6].abs().max(if scaled { 0.0 } else { step[5].abs() });
                 if turn.max(slide) < precision.last_step {
                     let change = |row: [f64; UNKNOWNS]| row.iter().zip(step).map(|(a, b)| a * b).sum::<f64>();
                     return Progress::Solved(Shot {
@@ -251,7 +275,7 @@ impl Iteration {
 }
 
 /// Solves each guess; `None` where there was none or Newton's method failed.
-/// Either all the goals are [`Goal::Energy`], or none is.
+/// All the goals have one law of thrust.
 pub fn shoot(
     acceleration: f64,
     precision: Precision,
@@ -262,14 +286,14 @@ pub fn shoot(
     for (index, guess) in guesses.into_iter().enumerate() {
         solved.push(None);
         if let Some(mut trial) = guess {
-            if trial.goal != Goal::Energy {
+            if !trial.goal.is_scaled() {
                 trial.normalise();
             }
             going.push(Iteration { index, trial, base: None, share: 1.0 });
         }
     }
-    let energy = going.first().is_some_and(|iteration| iteration.trial.goal == Goal::Energy);
-    let dynamics = Dynamics { acceleration, law: if energy { Law::MinimumEnergy } else { Law::MinimumTime } };
+    let law = going.first().map_or(Law::MinimumTime, |iteration| iteration.trial.goal.law());
+    let dynamics = Dynamics { acceleration, law };
     let mut arcs = Vec::with_capacity(going.len());
     for _ in 0..precision.max_arcs {
         arcs.clear();

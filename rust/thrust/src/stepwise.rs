@@ -4,7 +4,7 @@
 //! aimed that much to the other side and solved again, until the stepwise arc closes.
 
 use super::integrator::{System, integrate};
-use super::rows::{Sample, continuous, sample};
+use super::rows::{Sample, sample, spaced};
 use super::shooting::{EXACT_ACCURACY, Goal, Precision, Shot, shoot};
 use super::{Destination, Transfer, time_unit};
 use crate::constants::{AU, DAY, MU_SUN};
@@ -35,10 +35,15 @@ impl System<f64, 6> for Held {
     }
 }
 
+fn halved(shares: &[f64]) -> Vec<f64> {
+    shares.windows(2).flat_map(|step| [step[0], 0.5 * (step[0] + step[1])]).chain([1.0]).collect()
+}
+
 /// The arc flown with each step's thrust held at its mean direction.
-fn fly(destination: &Destination, body: &Body, transfer: &Transfer, steps: usize) -> Option<Vec<Sample>> {
-    let (smooth, speed) = (sample(destination, body, transfer, 2 * steps).ok()?, AU / (time_unit() * DAY));
-    let (mut state, mut rows) = (smooth[0].1, Vec::with_capacity(steps + 1));
+fn fly(destination: &Destination, body: &Body, transfer: &Transfer, shares: &[f64]) -> Option<Vec<Sample>> {
+    let (smooth, speed) =
+        (sample(destination, body, transfer, &halved(shares)).ok()?, AU / (time_unit() * DAY));
+    let (mut state, mut rows) = (smooth[0].1, Vec::with_capacity(shares.len()));
     for step in smooth.windows(3).step_by(2) {
         let direction = (step[0].2 + step[1].2 * 4.0 + step[2].2).unit();
         rows.push((step[0].0, state, direction));
@@ -54,7 +59,7 @@ fn fly(destination: &Destination, body: &Body, transfer: &Transfer, steps: usize
         state =
             State { position: Vector([y[0], y[1], y[2]]) * AU, velocity: Vector([y[3], y[4], y[5]]) * speed };
     }
-    rows.push((transfer.arrival, state, smooth[2 * steps].2));
+    rows.push((transfer.arrival, state, smooth[smooth.len() - 1].2));
     Some(rows)
 }
 
@@ -62,14 +67,14 @@ fn close(
     destination: &Destination,
     body: &Body,
     mut transfer: Transfer,
-    steps: usize,
+    shares: &[f64],
     watch: &Watch,
 ) -> Option<Vec<Sample>> {
     let mut aim = destination.shot(body, &transfer);
     for _ in 0..MAX_CORRECTIONS {
         watch.check().ok()?;
-        let rows = fly(destination, body, &transfer, steps)?;
-        let mut miss = to_equinoctial(&rows[steps].1, MU_SUN).ok()?;
+        let rows = fly(destination, body, &transfer, shares)?;
+        let mut miss = to_equinoctial(&rows[rows.len() - 1].1, MU_SUN).ok()?;
         miss[0] /= AU;
         (0..5).for_each(|i| miss[i] -= destination.elements[i]);
         miss[5] = wrap(miss[5] - destination.station_longitude(transfer.station, transfer.arrival));
@@ -101,10 +106,12 @@ pub fn stepwise(
     watch: &Watch,
 ) -> Result<Vec<Sample>> {
     // The spare step lets the flight grow without any step passing the rules' longest.
-    let steps = continuous(destination, body, transfer)?.len();
+    let (days, longest) = (transfer.days(), destination.rules.max_step_days);
+    let (shares, _) = spaced(destination, body, transfer, longest * days / (days + longest))?;
     let timely = |rows: &Vec<Sample>| (window[0]..=window[1]).contains(&rows[rows.len() - 1].0);
-    let found = (0..=MAX_HALVINGS)
-        .find_map(|halvings| close(destination, body, *transfer, steps << halvings, watch).filter(timely));
+    let found = std::iter::successors(Some(shares), |shares| Some(halved(shares)))
+        .take(MAX_HALVINGS + 1)
+        .find_map(|shares| close(destination, body, *transfer, &shares, watch).filter(timely));
     watch.check()?;
     found.ok_or(Error::StepwiseMissed { open_mjd: window[0], close_mjd: window[1] })
 }

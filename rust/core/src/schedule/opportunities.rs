@@ -12,7 +12,7 @@ use crate::catalogue::Catalogue;
 use crate::math::spline::hermite;
 use crate::orbit::elements::mean_longitude;
 use crate::orbit::ephemeris::Body;
-use crate::thrust::atlas::{Entry, Layout};
+use crate::thrust::atlas::{Entry, JOINED, Layout};
 use crate::thrust::{Destination, Transfer};
 use crate::{Result, Watch, parallel};
 
@@ -70,12 +70,24 @@ pub struct Opportunities {
     offers: Vec<Offers>,
 }
 
-/// Component `part` of one level's periodic samples, at `position` points from the first.
+/// Component `part` of one level's periodic samples, at `position` points from the first. NaN between
+/// two points that are not of one family; the slopes beside such a break take only its own side.
 fn periodic(samples: &[Entry], part: usize, position: f64) -> f64 {
     let (count, first) = (samples.len() as i64, position.floor() as i64);
-    let at = |k: i64| f64::from(samples[(first + k).rem_euclid(count) as usize][part]);
-    let slope = |k: i64| (8.0 * (at(k + 1) - at(k - 1)) - at(k + 2) + at(k - 2)) / 12.0;
-    hermite([at(0), at(1)], [slope(0), slope(1)], position - first as f64)
+    let entry = |k: i64| &samples[(first + k).rem_euclid(count) as usize];
+    let at = |k: i64| f64::from(entry(k)[part]);
+    let joined = |k: i64| entry(k)[JOINED] == 1.0 && !at(k + 1).is_nan();
+    let slope = |k: i64| match [-2, -1, 0, 1].map(|offset| joined(k + offset)) {
+        [true, true, true, true] => (8.0 * (at(k + 1) - at(k - 1)) - at(k + 2) + at(k - 2)) / 12.0,
+        [_, true, true, _] => 0.5 * (at(k + 1) - at(k - 1)),
+        [_, true, false, _] => at(k) - at(k - 1),
+        _ => at(k + 1) - at(k),
+    };
+    match position - first as f64 {
+        0.0 => at(0),
+        share if joined(0) => hermite([at(0), at(1)], [slope(0), slope(1)], share),
+        _ => f64::NAN,
+    }
 }
 
 fn offers(destination: &Destination, body: &Body, layout: &Layout, chart: &[Entry]) -> Offers {
@@ -266,6 +278,29 @@ impl Opportunities {
             arrival,
             sweep: part(1),
             costates: std::array::from_fn(|i| part(2 + i)),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_break_or_a_failed_solve_costs_only_the_intervals_beside_it() {
+        let wave = |position: f64| (position * TAU / 12.0).sin();
+        let mut samples: Vec<Entry> =
+            (0..12).map(|k| [wave(f64::from(k)) as f32, 0., 0., 0., 0., 0., 0., 0., 1.]).collect();
+        // Points 0 to 2 are of another family, which takes 100 days longer.
+        samples[..3].iter_mut().for_each(|entry| entry[0] += 100.0);
+        (samples[2][JOINED], samples[11][JOINED], samples[7]) = (0.0, 0.0, [f32::NAN; 9]);
+        for k in 0..12 {
+            let middle = f64::from(k) + 0.5;
+            let error = periodic(&samples, 0, middle) - wave(middle) - if k < 3 { 100.0 } else { 0.0 };
+            assert!(
+                if [2, 6, 7, 11].contains(&k) { error.is_nan() } else { error.abs() < 0.03 },
+                "{k}: {error}"
+            );
         }
     }
 }

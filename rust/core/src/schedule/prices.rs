@@ -5,6 +5,7 @@
 //! softened, and a barrier that keeps the prices positive.
 
 use crate::math::linear::Banded;
+use crate::{Error, Result};
 
 /// The softening and the barrier, as shares of a typical asteroid's priced mass.
 const SOFTNESS: f64 = 0.01;
@@ -81,20 +82,33 @@ impl Masses {
     }
 
     /// Moves `prices` to the optimum and returns the bound there. Returns `None` as soon as the
-    /// bound is below `floor`, or if it does not converge: a half-converged bound is too high.
+    /// bound is below `floor`.
     ///
     /// ```
     /// use gtoc11_core::schedule::prices::Masses;
     ///
     /// // Each asteroid brings 2 kg to the first station or 1 kg to the second, so a third go to the first.
     /// let (masses, mut prices) = (Masses { stations: 2, values: [2.0, 1.0].repeat(30) }, [0.5, 0.5]);
-    /// let lightest = masses.optimise_prices(&mut prices, 0.0).unwrap();
+    /// let lightest = masses.optimise_prices(&mut prices, 0.0)?.unwrap();
     /// assert!((lightest - 20.0).abs() < 0.1 && (prices[0] - 1.0 / 3.0).abs() < 0.01);
+    /// # Ok::<(), gtoc11_core::Error>(())
     /// ```
-    pub fn optimise_prices(&self, prices: &mut [f64], floor: f64) -> Option<f64> {
+    pub fn optimise_prices(&self, prices: &mut [f64], floor: f64) -> Result<Option<f64>> {
+        // A station with mass to spare has a price near zero, which is a poor start once it has none.
+        let afresh = |prices: &mut [f64]| {
+            prices.fill(1.0 / self.stations as f64);
+            self.descend(prices, floor)
+        };
+        let bound = self.descend(prices, floor).or_else(|| afresh(prices));
+        Ok(Some(bound.ok_or(Error::PricesDiverged { stations: self.stations })?)
+            .filter(|&bound| bound > floor.max(0.0)))
+    }
+
+    /// Newton's method, until the bound is least or below `floor`. `None` if it gets to neither.
+    fn descend(&self, prices: &mut [f64], floor: f64) -> Option<f64> {
         let bound = self.bound(prices);
         if bound <= floor.max(0.0) {
-            return None;
+            return Some(bound);
         }
         let softness =
             SOFTNESS * bound * self.stations.min(self.values.len()) as f64 / self.values.len() as f64;
@@ -107,8 +121,11 @@ impl Masses {
             let step: Vec<f64> =
                 free.iter().zip(&uniform).map(|(free, uniform)| multiplier * uniform - free).collect();
             let promise = -step.iter().zip(&gradient).map(|(a, b)| a * b).sum::<f64>();
-            if promise < 3e-6 * bound {
-                return Some(self.bound(prices)).filter(|&bound| bound > floor);
+            // Near zero, the barrier's curvature hides how far a price has still to rise.
+            if promise < 3e-6 * bound
+                && prices.iter().zip(&step).all(|(price, step)| step.abs() < 0.2 * price)
+            {
+                return Some(self.bound(prices));
             }
             let mut share = prices
                 .iter()
@@ -128,7 +145,7 @@ impl Masses {
                 }
             }
             if self.bound(prices) <= floor {
-                return None;
+                return Some(floor);
             }
         }
         None

@@ -43,6 +43,16 @@ pub struct Annealing {
     pub seed: u64,
 }
 
+/// The best windows that an annealing met.
+pub struct Annealed {
+    /// With their prices.
+    pub windows: Windows,
+    /// Before rounding. If stations are out of reach, minus their number.
+    pub lightest_kg: f64,
+    /// Moves that were turned down because their prices did not converge.
+    pub unpriced: usize,
+}
+
 impl Opportunities {
     pub fn earliest_departure(&self, flyby: f64) -> f32 {
         (flyby + self.destination.rules.wait_days - self.destination.rules.start) as f32
@@ -87,24 +97,24 @@ impl Opportunities {
         guesses
     }
 
-    /// The best windows found from `start`, with their prices, and the lightest station in kg before
-    /// rounding. If stations stay out of reach, that figure is minus their number.
+    /// The best windows found from `start`.
     pub fn anneal(
         &self,
         visits: &[Visit],
         start: &Windows,
         annealing: Annealing,
         watch: &Watch,
-    ) -> Result<(Windows, f64)> {
+    ) -> Result<Annealed> {
         let (rules, stations) = (&self.destination.rules, start.order.len());
         let mut random = fastrand::Rng::with_seed(annealing.seed);
         let value_of = |masses: &Masses, prices: &mut Vec<f64>, floor: f64| match masses.unreachable() {
             0 => masses.optimise_prices(prices, floor),
-            empty => Some(-(empty as f64)).filter(|&value| value >= floor),
+            empty => Ok(Some(-(empty as f64)).filter(|&value| value >= floor)),
         };
         let (mut current, mut masses) = (start.clone(), self.masses(visits, start));
-        let mut value = value_of(&masses, &mut current.prices, f64::MIN).unwrap_or(0.0);
-        let (mut best, mut trial_masses) = ((current.clone(), value), masses.clone());
+        let mut value = value_of(&masses, &mut current.prices, f64::MIN)?.unwrap_or(0.0);
+        let (mut best, mut trial_masses) =
+            (Annealed { windows: current.clone(), lightest_kg: value, unpriced: 0 }, masses.clone());
         for done in 0..annealing.moves * usize::from(stations > 1) {
             watch.check()?;
             let mut trial = current.clone();
@@ -121,11 +131,13 @@ impl Opportunities {
             }
             let temperature = annealing.temperature * 30_f64.powf(-(done as f64) / annealing.moves as f64);
             let floor = value + value.max(0.0) * temperature * random.f64().max(1e-300).ln();
-            if let Some(found) = value_of(&trial_masses, &mut trial.prices, floor) {
+            let priced = value_of(&trial_masses, &mut trial.prices, floor);
+            best.unpriced += usize::from(priced.is_err());
+            if let Ok(Some(found)) = priced {
                 (current, value) = (trial, found);
                 std::mem::swap(&mut masses, &mut trial_masses);
-                if value > best.1 {
-                    best = (current.clone(), value);
+                if value > best.lightest_kg {
+                    (best.windows, best.lightest_kg) = (current.clone(), value);
                 }
             }
         }

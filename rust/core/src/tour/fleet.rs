@@ -26,6 +26,8 @@ pub struct Router<'a> {
     /// By member; zero if it is not tracked.
     bits: Vec<u8>,
     tracked: std::collections::VecDeque<u32>,
+    /// Routes that ended before a repeated asteroid, because no whole one was found.
+    pub cut_short: usize,
 }
 
 impl<'a> Router<'a> {
@@ -39,6 +41,7 @@ impl<'a> Router<'a> {
             visited: vec![0; count],
             bits: vec![0; members],
             tracked: Default::default(),
+            cut_short: 0,
         }
     }
 
@@ -83,6 +86,7 @@ impl<'a> Router<'a> {
                 let lawful = (0..members.len())
                     .take_while(|i| !repeats.contains(i) && tolls[members[*i]] < 0.5 * BARRED)
                     .count();
+                self.cut_short += usize::from(!repeats.is_empty());
                 route.truncate(lawful);
                 return route;
             }
@@ -112,7 +116,7 @@ pub struct Terms {
 }
 
 pub struct Negotiation<'a> {
-    router: Router<'a>,
+    pub router: Router<'a>,
     pub routes: Vec<Route>,
     pub tolls: Vec<f32>,
     /// How many ships use each member.

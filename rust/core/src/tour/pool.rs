@@ -20,6 +20,8 @@ pub struct Agreement {
     /// They share no asteroid.
     pub routes: Vec<Vec<Leg>>,
     pub tolls: Vec<f32>,
+    /// See [`Router::cut_short`].
+    pub cut_short: usize,
 }
 
 impl Pool {
@@ -77,6 +79,6 @@ impl Pool {
         let mut talks = Negotiation::new(router, routes, tolls.to_vec(), seed);
         talks.negotiate(terms, watch)?;
         let routes = talks.routes.iter().map(|route| self.legs(route)).collect();
-        Ok(Agreement { gain: talks.gain(), routes, tolls: talks.tolls })
+        Ok(Agreement { gain: talks.gain(), routes, cut_short: talks.router.cut_short, tolls: talks.tolls })
     }
 }

@@ -136,7 +136,7 @@ impl World<'_> {
 
     /// The Δv of one sequence of asteroids for each row of epochs (the launch's first), under the
     /// paper's simplified flyby: shed the excess speed, then turn onto the next arc. Infinite where
-    /// an arc does not exist.
+    /// an arc does not exist, or passes too near the Sun.
     pub fn simplified_delta_v(&self, asteroids: &[u32], epochs: &[f64]) -> Vec<f64> {
         let scratch = || (Legs::default(), vec![[0.0; 3]; asteroids.len()], vec![[0.0; 3]; asteroids.len()]);
         let row = |(legs, positions, velocities): &mut (Legs, Vec<[f64; 3]>, Vec<[f64; 3]>),
@@ -159,6 +159,15 @@ impl World<'_> {
                 if i == 0 {
                     velocity =
                         earth.velocity + flyby::clipped(departure - earth.velocity, self.rules.launch_speed);
+                }
+                let ends =
+                    [if i == 0 { earth.position } else { Vector(positions[i - 1]) }, Vector(positions[i])];
+                let arc = [
+                    State { position: ends[0], velocity: departure },
+                    State { position: ends[1], velocity: arrival },
+                ];
+                if !self.keeps_from_sun(&arc[0], &arc[1]) {
+                    return f64::INFINITY;
                 }
                 spent += (departure - velocity).norm();
                 velocity = body + flyby::clipped(arrival - body, self.rules.flyby_speed);

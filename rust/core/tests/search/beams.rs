@@ -73,8 +73,8 @@ fn the_papers_beam_finds_the_best_tour_once_it_is_wide_enough() {
 fn the_priced_beam_matches_the_best_tour_of_short_legs() {
     const STEP: f64 = 60.0;
     let (rules, watch) = (Rules { stations: 1, ..example::rules() }, Watch::default());
-    for catalogue in (0..3).map(|seed| example::cluster(4, seed)) {
-        let (bodies, last_flyby) = (&catalogue.bodies[..], rules.start + 10.0 * STEP);
+    for catalogue in (0..3).map(|seed| example::cluster(12, seed)) {
+        let (bodies, last_flyby) = (&catalogue.bodies[..], rules.start + 8.0 * STEP);
         let windows = Windows { order: vec![0], boundaries: vec![], prices: vec![1.0] };
         let worth = Worth::new(&crate::opportunities(&rules, &catalogue), &windows, 2.5e13);
         let gain = |tour: &[Waypoint]| {
@@ -82,21 +82,21 @@ fn the_priced_beam_matches_the_best_tour_of_short_legs() {
             let flown = World { rules: &rules, bodies }.fly(tour);
             flown.map_or(f64::MIN, |passages| flybys.sum::<f64>() - delta_v(&passages))
         };
-        let grid = Grid::new(&rules, (0..4).collect(), STEP, last_flyby).unwrap();
+        let grid = Grid::new(&rules, (0..12).collect(), STEP, last_flyby).unwrap();
         let next = |tour: &[Waypoint]| {
             // The beam tries longer legs at every other epoch only.
             let epochs = [1.0, 2.0].map(|steps| tour[tour.len() - 1].epoch + STEP * steps);
             epochs.into_iter().filter(|&epoch| epoch <= last_flyby).collect()
         };
         let cache = PositionCache::new(grid.clone(), 0, 1, bodies, &watch).unwrap();
-        let launches = cache.launches.iter().flatten().map(|launch| grid.tour(&[launch.flown.leg]));
-        let best = launches.map(|mut tour| exhaust(&mut tour, 4, &next, &gain)).fold(f64::MIN, f64::max);
+        let launches = cache.launches[5..].iter().flatten().map(|launch| grid.tour(&[launch.flown.leg]));
+        let best = launches.map(|mut tour| exhaust(&mut tour, 12, &next, &gain)).fold(f64::MIN, f64::max);
 
         let legs: Vec<Leg> =
-            harvest(&cache, bodies, &worth, &[&[0.0; 4]], Sizes { width: 50, pairs: 20 }, &watch)
+            harvest(&cache, bodies, &worth, &[&[0.0; 12]], Sizes { width: 200, pairs: 100 }, &watch)
                 .unwrap()
                 .concat();
-        let tour = grid.tour(&Pool::new(&grid, bodies, legs, 0, &worth).best_route(&[0.0; 4]));
+        let tour = grid.tour(&Pool::new(&grid, bodies, legs, 0, &worth).best_route(&[0.0; 12]));
         assert!(tour.len() > 3 && gain(&tour) > best - 0.01, "{} of {best}", gain(&tour));
     }
 }

@@ -2,7 +2,7 @@
 
 use gtoc11_core::rules::Rules;
 use gtoc11_core::schedule::prices::Masses;
-use gtoc11_core::schedule::windows::{Annealing, Visit, Windows};
+use gtoc11_core::schedule::windows::{Annealed, Annealing, Visit, Windows};
 use gtoc11_core::{Watch, example};
 use microlp::{ComparisonOp, OptimizationDirection, Problem};
 
@@ -28,7 +28,7 @@ fn the_bound_at_the_best_prices_is_the_programs_value() {
         let mass = |i: usize| (random.f64() - 0.3).max(0.0) * (1 + i % stations) as f64;
         let masses = Masses { stations, values: (0..8 * stations * stations).map(mass).collect() };
         let mut prices = vec![1.0 / stations as f64; stations];
-        let excess = masses.optimise_prices(&mut prices, 0.0).unwrap() / lightest(&masses) - 1.0;
+        let excess = masses.optimise_prices(&mut prices, 0.0).unwrap().unwrap() / lightest(&masses) - 1.0;
         assert!((-1e-9..2e-3).contains(&excess), "seed {seed}: {excess}");
         assert!((prices.iter().sum::<f64>() - 1.0).abs() < 1e-9);
     }
@@ -49,10 +49,6 @@ fn annealed_windows_match_the_best_on_a_grid_of_all_orders() {
         for (first, length) in (0..8).flat_map(|first| (2..7).map(move |length| (first, length))) {
             let first = 97300.0 + 100.0 * f64::from(first);
             let tried = windows(order, first, first + 100.0 * f64::from(length));
-            let m = opportunities.masses(&visits, &tried);
-            if lightest(&m) > 2.9e14 {
-                eprintln!("{tried:?} {} {:?}", lightest(&m), m.optimise_prices(&mut [1. / 3.; 3], 0.));
-            } //DBG
             best = best.max(lightest(&opportunities.masses(&visits, &tried)));
         }
     }
@@ -61,7 +57,8 @@ fn annealed_windows_match_the_best_on_a_grid_of_all_orders() {
         let annealing = Annealing { moves: 1500, temperature: 0.2, seed };
         opportunities.anneal(&visits, &start, annealing, &Watch::default()).unwrap()
     };
-    let (found, value) = (0..4).map(anneal).max_by(|a, b| a.1.total_cmp(&b.1)).unwrap();
+    let Annealed { windows: found, lightest_kg: value, unpriced } = anneal(0);
+    assert_eq!(unpriced, 0);
     assert!((value / lightest(&opportunities.masses(&visits, &found)) - 1.0).abs() < 2e-3);
     assert!(value > 0.995 * best, "{value} of {best}");
     assert!(lightest(&opportunities.masses(&visits, &start)) < 0.9 * best);

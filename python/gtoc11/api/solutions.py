@@ -32,7 +32,8 @@ def export(plan: PathLike, out: PathLike, catalogue: CatalogueChoice = None, thr
     path, out = Path(plan) / PLAN if Path(plan).is_dir() else Path(plan), Path(out)
     content = Plan.load(path, catalogue)
     refuse_to_replace(out, path)
-    if out.name in OWN_FILES and out.exists() and out.with_name(MANIFEST).exists():
+    named = (out, out.resolve()) if out.exists() else ()
+    if any(file.name in OWN_FILES and file.with_name(MANIFEST).exists() for file in named):
         raise fault(out, None, "belongs to a run; write the solution elsewhere")
     try:
         return content.write(out, thrust_type)

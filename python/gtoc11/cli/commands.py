@@ -10,6 +10,7 @@ import typer
 from typer import Argument, Option
 
 from gtoc11.cli import interrupts
+from gtoc11.cli.streams import make_way_for
 
 app = typer.Typer(
     help="Solve, verify and study GTOC11, the Dyson ring problem.",
@@ -174,14 +175,15 @@ def tune(
     """Find the paper's first-leg time, leg time and ring radius by its GA. Prints settings in TOML."""
     from gtoc11.compute.display import display
     from gtoc11.compute.resources import workers_for
-    from gtoc11.formats.files import fault, write_atomically
+    from gtoc11.formats.files import refuse_existing, write_atomically
     from gtoc11.formats.settings import read_settings, render_settings
     from gtoc11.model.mission import Mission
     from gtoc11.paper import tune as stage
     from gtoc11.stages.catalogue import choose_catalogue
 
-    if out and out.exists():
-        raise fault(out, None, "exists already; choose another name")
+    if out:
+        refuse_existing(out)
+    make_way_for(out)
     settings = read_settings(config)
     mission = Mission(settings.problem, choose_catalogue(catalogue))
     with workers_for(threads, scheduler) as workers, display(not quiet).task("Tuning (GA)") as task:
@@ -214,6 +216,7 @@ def export(
     from gtoc11.api import solutions
     from gtoc11.cli import results
 
+    make_way_for(out)
     results.show_verdict(solutions.export(plan, out, catalogue, thrust_type))
 
 
@@ -240,6 +243,7 @@ def report(
     from gtoc11.api.reporting import write_report
     from gtoc11.cli import results
 
+    make_way_for(out, animate)
     verdict, files = write_report(
         source,
         catalogue,
@@ -278,12 +282,12 @@ def synth(
 ) -> None:
     """Write a seeded belt with statistics like the official catalogue's."""
     from gtoc11.formats.catalogue import write_catalogue
-    from gtoc11.formats.files import fault
+    from gtoc11.formats.files import refuse_existing
     from gtoc11.model.synthetic import OFFICIAL_SIZE
     from gtoc11.stages.catalogue import Catalogue
 
-    if out.exists():
-        raise fault(out, None, "exists already; choose another name")
+    refuse_existing(out)
+    make_way_for(out)
     belt = Catalogue.synthetic(size or OFFICIAL_SIZE, seed)
     write_catalogue(out, belt.table)
     print(f"Wrote {out}: {belt.description}")

@@ -2,10 +2,14 @@
 
 import bz2
 import contextlib
+import errno
 import gzip
 import io
 import lzma
 import os
+import secrets
+import shutil
+import stat
 import struct
 import zipfile
 import zlib
@@ -85,25 +89,100 @@ def read_bytes(path: PathLike, limit: int) -> tuple[bytes, bool]:
         raise fault(path, None, f"cannot be read: {error.strerror or error}") from None
 
 
+def _is_open_as(path: Path, descriptor: int) -> bool:
+    try:
+        return os.path.samestat(path.stat(), os.fstat(descriptor))
+    except OSError:
+        return False
+
+
+def is_standard_output(path: Path) -> bool:
+    return _is_open_as(path, 1)
+
+
+def _file_behind(path: Path) -> Path | None:
+    """The file to make or replace, past any links. `None` for a pipe, a device or an open descriptor."""
+    target = Path(os.path.realpath(path))
+    try:
+        mode = path.stat().st_mode
+    except FileNotFoundError:
+        return target
+    if stat.S_ISDIR(mode):
+        raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR))
+    # Whoever opened a descriptor would be left with the old file, if it has a name at all.
+    is_descriptor = path.parent.resolve() == Path("/dev/fd").resolve()
+    is_stream = is_descriptor or _is_open_as(path, 1) or _is_open_as(path, 2)
+    return target if stat.S_ISREG(mode) and not is_stream else None
+
+
+def _copy_permissions(old: Path, new: Path) -> None:
+    status = old.stat()
+    # Only root may give a file away, and others only to their own groups.
+    for owner in ((-1, status.st_gid), (status.st_uid, -1)) if hasattr(os, "chown") else ():
+        with contextlib.suppress(OSError):
+            os.chown(new, *owner)
+    try:
+        shutil.copystat(old, new)
+    except OSError:
+        # A file system that has no modes refuses to set even the one that it shows.
+        if new.stat().st_mode != status.st_mode:
+            raise
+
+
+def _write_partial(partial: Path, target: Path, content: bytes) -> None:
+    target.parent.mkdir(parents=True, exist_ok=True)
+    with partial.open("xb") as file:
+        # Before the content, which may be private, and which sets the time of the last change.
+        if target.exists():
+            _copy_permissions(target, partial)
+        file.write(content)
+        file.flush()
+        os.fsync(file.fileno())
+
+
+def _write_stream(path: Path, content: bytes) -> None:
+    # Opened anew, a redirected standard stream would have a position of its own, and be overwritten.
+    standard = next((descriptor for descriptor in (1, 2) if _is_open_as(path, descriptor)), None)
+    with path.open("ab") if standard is None else os.fdopen(standard, "wb", closefd=False) as stream:
+        stream.write(content)
+
+
 def write_atomically(contents: Mapping[Path, bytes | str]) -> None:
-    """Replaces each file whole or not at all. None is replaced until all are on the disk."""
-    partials = {path: path.with_name(f".{path.name}.{os.getpid()}{PARTIAL_SUFFIX}") for path in contents}
+    """Replaces each file whole or not at all. None is replaced until all are on the disk.
+
+    A link is followed, and a file keeps its permissions. A pipe or device is written to as it is.
+    """
+    partials: dict[Path, tuple[Path, Path]] = {}
+    streams: dict[Path, bytes] = {}
     path = Path()
     try:
         for path, content in contents.items():
-            path.parent.mkdir(parents=True, exist_ok=True)
-            with partials[path].open("wb") as file:
-                file.write(content.encode(errors="replace") if isinstance(content, str) else content)
-                file.flush()
-                os.fsync(file.fileno())
-        for path, partial in partials.items():
-            partial.replace(path)
+            encoded = content.encode(errors="replace") if isinstance(content, str) else content
+            if (target := _file_behind(path)) is None:
+                streams[path] = encoded
+                continue
+            partials[path] = target.with_name(f".{secrets.token_hex(8)}{PARTIAL_SUFFIX}"), target
+            _write_partial(*partials[path], encoded)
+        for path, encoded in streams.items():
+            _write_stream(path, encoded)
+        for path in partials:
+            Path.replace(*partials[path])
     except OSError as error:
         raise fault(path, None, f"cannot be written: {error.strerror or error}") from None
     finally:
-        for partial in partials.values():
+        for partial, _ in partials.values():
             with contextlib.suppress(OSError):
                 partial.unlink()
+
+
+def refuse_existing(out: Path) -> None:
+    """For a command that makes only new files. A pipe or device loses nothing by being written to."""
+    try:
+        target = _file_behind(out)
+    except OSError as error:
+        raise fault(out, None, f"cannot be written: {error.strerror or error}") from None
+    if target and target.exists():
+        raise fault(out, None, "exists already; choose another name")
 
 
 def refuse_to_replace(out: Path, *inputs: PathLike) -> None:

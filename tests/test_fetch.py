@@ -4,6 +4,7 @@ import functools
 import http.server
 import socket
 import threading
+from pathlib import Path
 
 import gtoc11
 import pytest
@@ -11,6 +12,21 @@ from gtoc11.formats import download
 from gtoc11.formats.catalogue import write_catalogue
 from gtoc11.model import catalogue
 from gtoc11.stages.catalogue import choose_catalogue
+
+
+class Handler(http.server.SimpleHTTPRequestHandler):
+    """Under /chunked, it sends a file a byte at a time and gives no length."""
+
+    def do_GET(self):
+        if not self.path.startswith("/chunked/"):
+            super().do_GET()
+            return
+        self.protocol_version = "HTTP/1.1"
+        self.send_response(200)
+        self.send_header("Transfer-Encoding", "chunked")
+        self.end_headers()
+        content = Path(self.directory, self.path.removeprefix("/chunked/")).read_bytes()
+        self.wfile.write(b"".join(b"1\r\n%c\r\n" % byte for byte in content) + b"0\r\n\r\n")
 
 
 @pytest.fixture
@@ -21,7 +37,7 @@ def site(tmp_path, monkeypatch):
     for name, seed in (("right.txt.xz", 1), ("wrong.txt", 2)):
         write_catalogue(tmp_path / name, gtoc11.Catalogue.synthetic(50, seed).table)
     monkeypatch.setattr(catalogue, "OFFICIAL_CHECKSUM", gtoc11.Catalogue.synthetic(50, 1).checksum)
-    handler = functools.partial(http.server.SimpleHTTPRequestHandler, directory=tmp_path)
+    handler = functools.partial(Handler, directory=tmp_path)
     with http.server.ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
         monkeypatch.setattr(download, "PUBLIC_COPY", f"http://127.0.0.1:{server.server_port}/right.txt.xz")
@@ -56,10 +72,16 @@ def test_a_bad_download_leaves_the_cache_alone(site, name, cause):
     assert choose_catalogue(None).is_official
 
 
-def test_an_endless_download_is_stopped(site, monkeypatch):
+def test_small_chunks_count_as_what_they_hold(site):
+    download.fetch(f"{site}/chunked/right.txt.xz")
+    assert choose_catalogue(None).is_official
+
+
+@pytest.mark.parametrize("name", ["wrong.txt", "chunked/wrong.txt"])
+def test_an_endless_download_is_stopped(site, monkeypatch, name):
     monkeypatch.setattr(download, "MAX_BYTES", 1000)
-    with pytest.raises(gtoc11.InputError, match="larger than the limit"):
-        download.fetch(f"{site}/wrong.txt")
+    with pytest.raises(gtoc11.InputError, match=f"{name}: larger than the limit"):
+        download.fetch(f"{site}/{name}")
 
 
 def test_offline_it_says_what_to_do(site, cli):

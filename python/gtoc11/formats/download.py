@@ -1,8 +1,9 @@
 """Fetching the official catalogue into the cache."""
 
-import logging
+import io
 import tempfile
 from pathlib import Path
+from typing import Any
 
 from gtoc11.errors import InputError
 from gtoc11.formats.cache import cached_catalogue
@@ -19,22 +20,17 @@ MAX_BYTES = 50 * MEGABYTE
 _TIMEOUT_SECONDS = 20
 
 
-class _SizeLimit:
-    """Stands in for pooch's progress bar, which is told of every chunk."""
+class _Received(io.BytesIO):
+    """Counts the bytes themselves: a server may give no length, or a false one."""
 
     def __init__(self, url: str) -> None:
-        self._url, self._received, self.total = url, 0, 0
+        super().__init__()
+        self._url = url
 
-    def update(self, count: int) -> None:
-        self._received += count
-        if self._received > MAX_BYTES:
+    def write(self, chunk: Any) -> int:
+        if self.tell() + len(chunk) > MAX_BYTES:
             raise fault(self._url, None, f"larger than the limit of {MAX_BYTES // MEGABYTE} MB")
-
-    def reset(self) -> None:
-        self._received = 0
-
-    def close(self) -> None:
-        pass
+        return super().write(chunk)
 
 
 def _is_official(path: Path) -> bool:
@@ -47,21 +43,22 @@ def _is_official(path: Path) -> bool:
 def _download(url: str, folder: str) -> Path:
     import pooch
 
-    pooch.get_logger().setLevel(logging.WARNING)
-    downloader = pooch.HTTPDownloader(progressbar=_SizeLimit(url), chunk_size=65536, timeout=_TIMEOUT_SECONDS)
+    received = _Received(url)
     try:
-        return Path(pooch.retrieve(url, None, "download", folder, downloader=downloader))
+        pooch.HTTPDownloader(chunk_size=65536, timeout=_TIMEOUT_SECONDS)(url, received, None)
     except InputError:
         raise
     except (OSError, ValueError) as error:
         response = getattr(error, "response", None)
         why = (
-            f"no answer: {type(error).__name__}"
+            f"{'broken off' if received.tell() else 'no answer'}: {type(error).__name__}"
             if response is None
             else f"HTTP status {response.status_code}"
         )
         advice = "If you are offline, get the file elsewhere and run `gtoc11 catalogue fetch --url FILE`"
         raise fault(url, None, f"cannot be downloaded ({why}). {advice}") from None
+    write_atomically({(path := Path(folder) / "download"): received.getvalue()})
+    return path
 
 
 def fetch(source: str | None) -> Path:

@@ -8,6 +8,7 @@ import subprocess
 import sys
 from xml.etree import ElementTree
 
+import gtoc11
 import numpy as np
 import pytest
 from gtoc11.report import animation
@@ -81,6 +82,45 @@ def test_a_broken_file_gets_a_report_and_its_name_stays_text(content, cli, tmp_p
     assert "Invalid solution" in page
     assert "&lt;b&gt;[bold]$x$.txt" in page
     assert "<script" not in page
+
+
+def test_a_notebooks_backend_and_the_users_settings_leave_the_report_as_it_is(priced_run, cli, tmp_path):
+    (tmp_path / "matplotlibrc").write_text("text.usetex: True\nfont.size: 30\nsavefig.bbox: tight\n")
+    notebook = os.environ | {"MPLBACKEND": "module://matplotlib_inline.backend_inline"}
+    (tmp_path / "out").symlink_to("/dev/stdout")
+    done = cli("report", priced_run.folder, "--out", "out", cwd=tmp_path, env=notebook)
+    same = done.stdout == (priced_run.folder / "report.html").read_text()
+    assert same
+
+
+USERS_OWN = """
+import os
+from gtoc11.report.drawing import drawing
+with drawing():
+    import matplotlib
+    print(matplotlib.rcParams["font.size"])
+print(matplotlib.rcParams["font.size"], matplotlib.get_backend(), os.environ["MPLBACKEND"])
+"""
+
+
+def test_the_user_keeps_their_backend_and_settings(tmp_path):
+    (tmp_path / "matplotlibrc").write_text("font.size: 30\n")
+    shown = subprocess.check_output(
+        [sys.executable, "-c", USERS_OWN], cwd=tmp_path, env=os.environ | {"MPLBACKEND": "pdf"}, text=True
+    )
+    assert shown.split() == ["10.0", "30.0", "pdf", "pdf"]
+
+
+def test_a_report_that_fails_costs_the_run_nothing(
+    priced_run, belt, small_config, tmp_path, monkeypatch, caplog
+):
+    def broken(scene):
+        raise RuntimeError("no fonts")
+
+    monkeypatch.setattr("gtoc11.report.page.pictures", broken)
+    folder = shutil.copytree(priced_run.folder, tmp_path / "run")
+    assert gtoc11.solve(folder, belt, effort="quick", config=small_config).score == priced_run.score
+    assert re.search("not written.*RuntimeError: no fonts.*report.html is an older one", caplog.text)
 
 
 def test_help_loads_no_heavy_library():

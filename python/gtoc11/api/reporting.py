@@ -11,9 +11,7 @@ from gtoc11.formats.solution import read_solution
 from gtoc11.formats.summary import read_summary
 from gtoc11.model.mission import Mission
 from gtoc11.model.verdict import Verdict
-from gtoc11.report.animation import render_animation
-from gtoc11.report.figures import pictures
-from gtoc11.report.page import render_page
+from gtoc11.report.drawing import drawing
 from gtoc11.report.scene import Scene
 from gtoc11.report.tables import render_flybys, render_transfers
 from gtoc11.run import folder
@@ -51,16 +49,21 @@ def write_report(
     # Another file in a run's folder must not replace the run's own report.
     stranger = not of_run and solution.with_name(folder.MANIFEST).exists()
     page = out or solution.with_name(f"{solution.stem}.html" if stranger else folder.REPORT)
-    files: dict[Path, str | bytes] = {page: render_page(scene)}
-    if figures:
-        files |= {
-            figures / f"{picture.name}.{image_format}": picture.image(image_format, 160)
-            for picture in pictures(scene)
-        }
+    with drawing():
+        from gtoc11.report.animation import render_animation
+        from gtoc11.report.figures import pictures
+        from gtoc11.report.page import render_page
+
+        files: dict[Path, str | bytes] = {page: render_page(scene)}
+        if figures:
+            files |= {
+                figures / f"{picture.name}.{image_format}": picture.image(image_format, 160)
+                for picture in pictures(scene)
+            }
+        if animation:
+            files[animation] = render_animation(scene)
     if csv:
         files |= {csv / "flybys.csv": render_flybys(scene), csv / "transfers.csv": render_transfers(scene)}
-    if animation:
-        files[animation] = render_animation(scene)
     for path in files:
         refuse_to_replace(path, solution, plan, mission.catalogue.source)
     write_atomically(files)

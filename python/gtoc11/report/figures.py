@@ -1,4 +1,4 @@
-"""The report's figures. None holds text from a user."""
+"""The report's figures. None holds text from a user. Import and use this inside `drawing()`."""
 
 import io
 import itertools
@@ -218,13 +218,9 @@ class Picture(NamedTuple):
 
     def image(self, kind: str, dpi: int = 120) -> bytes:
         """As "png" or "svg"; the same bytes each time."""
-        with matplotlib.rc_context({"svg.hashsalt": "gtoc11"}):
-            self.figure.savefig(
-                buffer := io.BytesIO(),
-                format=kind,
-                dpi=dpi,
-                metadata={"Date": None} if kind == "svg" else None,
-            )
+        self.figure.savefig(
+            buffer := io.BytesIO(), format=kind, dpi=dpi, metadata={"Date": None} if kind == "svg" else None
+        )
         return buffer.getvalue()
 
 

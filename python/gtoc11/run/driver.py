@@ -1,17 +1,20 @@
 """A run: a method's stages with checkpoints round them, and the best solution that they have given."""
 
+import logging
 import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
-from gtoc11.errors import ConvergenceError, InputError
+from gtoc11.errors import ConvergenceError, Gtoc11Error, InputError
 from gtoc11.formats.files import write_atomically
 from gtoc11.formats.plan import render_plan
 from gtoc11.formats.solution import SolutionFile, read_solution
 from gtoc11.formats.tours import render_tours
 from gtoc11.model.tours import Trajectories
 from gtoc11.model.verdict import Verdict
+from gtoc11.report.drawing import drawing
+from gtoc11.report.scene import Scene
 from gtoc11.run.folder import PLAN, REPORT, SOLUTION, TOURS, RunFolder
 from gtoc11.stages.check import check, written
 from gtoc11.stages.fleet import Fleet
@@ -80,11 +83,20 @@ class Run(Job):
         self.log("write", started, score=verdict.score)
 
     def report(self, summary: dict[str, Any]) -> None:
-        if self.solution and self.verdict:
-            with self.progress.task("Report"):
-                # Loaded only now, since matplotlib takes a second.
+        """A failure is only a warning, since the solution is written and verified."""
+        if not (self.solution and self.verdict):
+            return
+        folder = self.folder.path
+        try:
+            with self.progress.task("Report"), drawing():
                 from gtoc11.report.page import render_page
-                from gtoc11.report.scene import Scene
 
-                scene = Scene.of(self.solution, self.mission, self.verdict, str(self.folder.path), summary)
-                write_atomically({self.folder.path / REPORT: render_page(scene)})
+                scene = Scene.of(self.solution, self.mission, self.verdict, str(folder), summary)
+                write_atomically({folder / REPORT: render_page(scene)})
+        except Gtoc11Error as error:
+            logging.getLogger("gtoc11").warning(
+                "The solution is safe, but its report was not written: %s. %s`gtoc11 report %s` tries again",
+                error,
+                f"The folder's {REPORT} is an older one. " * (folder / REPORT).is_file(),
+                folder,
+            )

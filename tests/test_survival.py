@@ -1,6 +1,7 @@
 """Interrupted runs, guarded folders, damaged and stored files."""
 
 import errno
+import fcntl
 import json
 import os
 import shutil
@@ -18,6 +19,7 @@ from gtoc11.formats import files
 from gtoc11.model.mission import Mission
 from gtoc11.model.settings import PaperSettings
 from gtoc11.paper import tune
+from gtoc11.run.folder import open_folder
 
 
 def interrupt(command, folder, sign, how):
@@ -181,8 +183,51 @@ def test_a_folder_in_use_or_with_other_files_is_refused(finished, small_solve, c
     assert "not a run folder" in cli(*small_solve, tmp_path, status=2).stderr
 
 
+@pytest.mark.parametrize("code", [errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP])
+def test_a_file_system_without_locks_still_keeps_two_runs_apart(code, tmp_path, monkeypatch):
+    def refuse(*_):
+        raise OSError(code, os.strerror(code))
+
+    monkeypatch.setattr(fcntl, "flock", refuse)
+    if not (child := os.fork()):
+        try:
+            with open_folder(tmp_path, {}):
+                os._exit(0)
+        finally:
+            os._exit(1)
+    assert os.waitpid(child, 0)[1] == 0
+    for _ in range(2):
+        with (
+            open_folder(tmp_path, {}),
+            pytest.raises(gtoc11.InputError, match="another run is using"),
+            open_folder(tmp_path, {}),
+        ):
+            pass
+
+
+FORKED = """
+import multiprocessing, warnings
+import numpy as np
+from scipy import optimize
+from gtoc11.compute.highs import round_by_highs
+
+# As on a machine with eight cores, or after the user's own use of HiGHS.
+warnings.simplefilter("ignore")
+optimize.milp([1.0], integrality=[1], options={"threads": 4})
+values = np.random.default_rng(0).random((40, 6))
+here = round_by_highs(values)
+with multiprocessing.get_context("fork").Pool(1) as pool:
+    assert pool.apply_async(round_by_highs, [values]).get(60) == here
+"""
+
+
+def test_highs_works_in_a_forked_child():
+    subprocess.run([sys.executable, "-c", FORKED], check=True)
+
+
 def test_export_replaces_no_file_of_a_run(finished, belt):
-    for name in ("plan.json", "solution.txt"):
+    (finished.parent / "link.txt").symlink_to(finished / "solution.txt")
+    for name in ("plan.json", "solution.txt", "../link.txt"):
         with pytest.raises(gtoc11.InputError, match="elsewhere"):
             gtoc11.export(finished, finished / name, belt)
 

@@ -1,5 +1,6 @@
 """HiGHS, for giving each row to one column so that the least column sum is greatest."""
 
+from concurrent.futures import ThreadPoolExecutor
 from typing import cast
 
 import numpy as np
@@ -31,6 +32,13 @@ def round_by_highs(values: Floats) -> list[int | None]:
 
     The linear program settles most rows, and an integer program the rest.
     """
+    # HiGHS keeps a pool for each thread that calls it, until that thread ends. A forked child inherits the
+    # pool without its threads, and would wait for them for ever. A new thread inherits none, and leaves none.
+    with ThreadPoolExecutor(1) as fresh:
+        return fresh.submit(_rounded, values).result()
+
+
+def _rounded(values: Floats) -> list[int | None]:
     width, values = values.shape[1], values / values.max()
     matrix, limits, cost = _program(values, np.zeros(width))
     # scipy takes a sparse matrix here, though its stubs do not say so.

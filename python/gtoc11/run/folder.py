@@ -1,6 +1,7 @@
 """The run folder: whose it is, its checkpoints, and the files of its best solution."""
 
 import contextlib
+import errno
 import hashlib
 import json
 from collections.abc import Iterator, Mapping
@@ -84,10 +85,24 @@ class RunFolder:
             leftover.unlink()
 
 
+def _locked(path: Path) -> filelock.BaseFileLock:
+    """The system's lock, or a marker file on a file system that has none."""
+    # filelock's own fallback knows only ENOSYS, and in some releases deletes another run's marker.
+    lock: filelock.BaseFileLock = filelock.FileLock(path / _LOCK, timeout=0, fallback_to_soft=False)
+    try:
+        lock.acquire()
+    except OSError as error:
+        if error.errno not in (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP):
+            raise
+        # One attempt only clears a dead run's marker, so there must be time for another.
+        lock = filelock.SoftFileLock(path / f"{_LOCK}-marker", timeout=0.2)
+        lock.acquire()
+    return lock
+
+
 @contextlib.contextmanager
 def open_folder(path: Path, identity: Mapping[str, Any]) -> Iterator[RunFolder]:
     """Locks a folder that is new, empty, or holds the run that `identity` describes."""
-    lock = filelock.FileLock(path / _LOCK, timeout=0)
     try:
         path.mkdir(parents=True, exist_ok=True)
         others = [entry.name for entry in path.iterdir() if not entry.name.startswith(".")]
@@ -97,7 +112,7 @@ def open_folder(path: Path, identity: Mapping[str, Any]) -> Iterator[RunFolder]:
                 None,
                 f"is not a run folder, and holds other files such as {min(others)}. Choose another",
             )
-        lock.acquire()
+        lock = _locked(path)
     except filelock.Timeout:
         raise fault(path, None, "another run is using this folder") from None
     except OSError as error:

@@ -32,7 +32,7 @@ def dask(*arguments, **options):
 
 @pytest.fixture
 def cluster(tmp_path):
-    """The scheduler's address, a client, and the workers, each with a folder of its own."""
+    """The scheduler's address, a client, and the processes (the scheduler last), each in its own folder."""
     with contextlib.ExitStack() as stack:
 
         def start(*arguments, name):
@@ -44,18 +44,81 @@ def cluster(tmp_path):
             return process
 
         card = tmp_path / "scheduler.json"
-        start("scheduler", "--port", "0", "--scheduler-file", card, name="scheduler")
+        scheduler = start("scheduler", "--port", "0", "--scheduler-file", card, name="scheduler")
         workers = [
             start("worker", "--scheduler-file", card, "--nthreads", "1", "--no-nanny", name=name)
             for name in "ab"
         ]
         client = stack.enter_context(distributed.Client(scheduler_file=card, timeout=60))
         client.wait_for_workers(2, timeout=60)
-        yield json.loads(card.read_text())["address"], client, workers
+        yield json.loads(card.read_text())["address"], client, [*workers, scheduler]
 
 
 def executed(client):
     return client.run(lambda dask_worker: dask_worker.state.executed_count)
+
+
+def cargo(client):
+    return sum(client.run(lambda dask_worker: sum("gtoc11" in name for name in dask_worker.plugins)).values())
+
+
+def busy(client):
+    return sum(client.run(lambda dask_worker: len(dask_worker.state.executing)).values())
+
+
+def until(condition):
+    """The count only keeps a failure from hanging the suite."""
+    for _ in range(3000):
+        if condition():
+            return
+        time.sleep(0.02)
+    raise AssertionError("it never came about")
+
+
+ENDLESS = """
+import sys, time
+from gtoc11 import _core, cli
+from gtoc11.compute.resources import workers_for
+
+class Large:
+    is_large = True
+
+def endless(large, items, watch):
+    while True:
+        time.sleep(0.01)
+        watch.advance(0)
+
+def run(**_):
+    with workers_for(None, sys.argv[1]) as workers:
+        workers.spread(endless, (Large(),), [1, 2], _core.Watch())
+
+cli.app = run
+cli.main()
+"""
+
+
+def test_a_killed_client_leaves_nothing_behind_and_a_killed_scheduler_is_named(cluster):
+    address, client, (*_, scheduler) = cluster
+
+    @contextlib.contextmanager
+    def under_way():
+        with subprocess.Popen(
+            [sys.executable, "-c", ENDLESS, address], stderr=subprocess.PIPE, text=True
+        ) as run:
+            try:
+                until(lambda: busy(client) == 2)
+                yield run
+            finally:
+                run.kill()
+
+    with under_way():
+        assert cargo(client) == 2
+    until(lambda: cargo(client) == busy(client) == 0)
+    with under_way() as run:
+        client.close()
+        scheduler.kill()
+        (said,) = run.communicate(timeout=300)[1].splitlines()
+    assert (run.returncode, f"the scheduler at {address} was lost" in said) == (2, True)
 
 
 def test_a_cluster_gives_the_local_solution_though_a_worker_is_killed(
@@ -67,12 +130,8 @@ def test_a_cluster_gives_the_local_solution_though_a_worker_is_killed(
     with subprocess.Popen(
         command, env=cold, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True
     ) as run:
-        # Each has charted its part of the atlas, and the beams are under way.
-        while (
-            min(executed(client).values()) < 1
-            or not any(client.processing().values())
-            or sum(executed(client).values()) < 2
-        ):
+        # Each has told its arithmetic and charted its part of the atlas, and the beams are under way.
+        while min(executed(client).values()) < 2 or not any(client.processing().values()):
             assert run.poll() is None, run.stderr.read()
             time.sleep(0.02)
         workers[0].kill()
@@ -80,9 +139,7 @@ def test_a_cluster_gives_the_local_solution_though_a_worker_is_killed(
     assert (tmp_path / "run" / "solution.txt").read_bytes() == (
         priced_run.folder / "solution.txt"
     ).read_bytes()
-    assert list(
-        client.run(lambda dask_worker: [name for name in dask_worker.plugins if "gtoc11" in name]).values()
-    ) == [[]]
+    until(lambda: not cargo(client))
     assert not list((tmp_path / "b").rglob("*.bin"))
 
 

@@ -6,10 +6,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gtoc11 import _core
 from gtoc11.compute.progress import Task
+from gtoc11.compute.workers import Workers
 from gtoc11.errors import InputError
 from gtoc11.formats.cache import Shelf
+
+#: As in the names of stored arrays.
+_ARITHMETIC_FACTS = {"fused": False, "plain": True, "mixed": "mixed"}
 
 
 def remembered(
@@ -17,17 +20,17 @@ def remembered(
     facts: Sequence[object],
     shape: tuple[int, ...],
     compute: Callable[[], Sequence[Any]],
+    workers: Workers,
     task: Task,
 ) -> NDArray[Any]:
-    """The rows that `facts` fix, from the shelf or else computed. Each is one step of the task."""
-    # Fused and plain arithmetic round differently.
-    facts = [*facts, _core.instruction_set() == "scalar"]
-    if (rows := shelf.load(facts, shape)) is not None:
+    """The rows that `facts` fix, from the shelf or else by `workers`. Each is one step of the task."""
+    if (rows := shelf.load([*facts, _ARITHMETIC_FACTS[workers.arithmetic()]], shape)) is not None:
         task.watch.advance(len(rows))
         return rows
     rows = np.array(compute())
     try:
-        shelf.store(facts, rows)
+        # Asked again, since another kind of worker may have joined.
+        shelf.store([*facts, _ARITHMETIC_FACTS[workers.arithmetic()]], rows)
     except InputError as error:
         # A cache that refuses one file refuses the rest for the same reason.
         task.warnings = task.warnings or [f"This work is not cached: {error}"]

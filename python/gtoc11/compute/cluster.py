@@ -1,141 +1,218 @@
 """Workers on other machines, through dask.distributed."""
 
+import asyncio
 import contextlib
 import itertools
+import logging
 import time
 import uuid
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
-from importlib.metadata import version
+from collections.abc import Awaitable, Callable, Iterator, Sequence
+from concurrent import futures
 from typing import Any, TypeVar
 
 import distributed
 
 from gtoc11._core import Watch
-from gtoc11.compute.workers import Workers
+from gtoc11.compute import census
+from gtoc11.compute.census import Patience, WorkerReport, worker_command
+from gtoc11.compute.remote import Cargo, Label, Piece, Steward
+from gtoc11.compute.workers import Arithmetic, Workers
 from gtoc11.errors import Gtoc11Error, InputError
 
 _Result = TypeVar("_Result")
 
 CONNECT_SECONDS = 5
-#: How long a run waits for a worker to join while there is none.
-IDLE_SECONDS = 60
 _POLL_SECONDS = 0.5
+#: These log a lost connection with tracebacks, again and again. The run reports it once.
+_NOISY_LOGS = ("distributed", "distributed.client", "tornado.application")
+_RESUME = "The same command goes on from the last checkpoint"
 
 
-class _Cargo(distributed.WorkerPlugin):  # type: ignore[misc]
-    """A large value that the scheduler gives each worker once, also those that join later."""
-
-    def __init__(self, value: object) -> None:
-        self.value, self.release = value, version("gtoc11")
-
-
-@dataclass(frozen=True)
-class _Label:
-    name: str
-
-
-def _unloaded(label: _Label) -> object:
-    cargo = distributed.get_worker().plugins[label.name]
-    if cargo.release != version("gtoc11"):
-        raise InputError(f"a worker has gtoc11 {version('gtoc11')}, and this run has {cargo.release}")
-    return cargo.value
-
-
-@dataclass(frozen=True, eq=False)
-class _Job:
-    """One piece of work. As a callable without arguments, dask passes it on without looking inside."""
-
-    work: Callable[..., list[Any]]
-    shared: tuple[Any, ...]
-    items: Sequence[Any]
-
-    def __call__(self) -> list[Any]:
-        shared = [_unloaded(value) if isinstance(value, _Label) else value for value in self.shared]
-        return self.work(*shared, self.items, Watch())
+def _echo(items: Sequence[int], watch: Watch) -> list[int]:
+    return list(items)
 
 
 class Cluster(Workers):
+    """No call of dask's is waited for blindly, since most have no time limit."""
+
     def __init__(self, client: Any, address: str) -> None:
-        self._client, self._address = client, address
-        self._labels: dict[object, _Label] = {}
+        self._client, self._address, self._patience = client, address, Patience(address)
+        self._labels: dict[object, Label] = {}
+        self._arithmetics: set[Arithmetic] = set()
+        with self._explained():
+            self._ask(lambda: client.register_plugin(Steward()))
 
-    def _worker_count(self) -> int:
-        """At least one: it waits for a worker to join."""
-        started = time.monotonic()
-        while not (count := len(self._client.nthreads())):
-            if time.monotonic() - started > IDLE_SECONDS:
-                raise InputError(
-                    f"the scheduler at {self._address} has had no workers for {IDLE_SECONDS} s; start one "
-                    f"with `dask worker {self._address} --nthreads 1`"
-                )
-            time.sleep(_POLL_SECONDS)
-        return count
-
-    def _shipped(self, value: object) -> object:
-        if not getattr(value, "is_large", False):
-            return value
-        if value not in self._labels:
-            self._labels[value] = _Label(f"gtoc11-{uuid.uuid4().hex}")
-            # A worker that dies meanwhile fails the call, though the scheduler and the others have the value.
-            with contextlib.suppress(OSError):
-                self._client.register_plugin(_Cargo(value), name=self._labels[value].name)
-        return self._labels[value]
+    def arithmetic(self) -> Arithmetic:
+        if not self._arithmetics:
+            # Enough items for every worker to get a piece.
+            self.spread(_echo, (), range(10_000), Watch())
+        return next(iter(self._arithmetics)) if len(self._arithmetics) == 1 else "mixed"
 
     def spread(
         self, work: Callable[..., list[_Result]], shared: tuple[Any, ...], items: Sequence[Any], watch: Watch
     ) -> list[_Result]:
-        try:
+        with self._explained():
+            self._patience.renew(time.monotonic())
+            while not any(worker.ready or worker.busy for worker in self._review((), watch)):
+                time.sleep(_POLL_SECONDS)
+            shared, workers = tuple(self._shipped(value, watch) for value in shared), self._review((), watch)
             # Each piece holds enough items for a worker's threads; dask runs it again if the worker dies.
-            pieces = max(1, min(self._worker_count(), len(items)))
-            shared, cuts = (
-                tuple(map(self._shipped, shared)),
-                [len(items) * piece // pieces for piece in range(pieces + 1)],
+            count = max(1, min(sum(worker.ready for worker in workers), len(items)))
+            cuts = [len(items) * piece // count for piece in range(count + 1)]
+            parts = [items[first:end] for first, end in itertools.pairwise(cuts)]
+            return self._computed(work, shared, parts, workers, watch)
+
+    def _computed(
+        self,
+        work: Callable[..., list[_Result]],
+        shared: tuple[Any, ...],
+        parts: Sequence[Sequence[Any]],
+        workers: Sequence[WorkerReport],
+        watch: Watch,
+    ) -> list[_Result]:
+        #: For each unfinished part, its attempts by their keys. The first to finish counts.
+        attempts: dict[int, dict[str, futures.Future[Any]]] = {index: {} for index in range(len(parts))}
+        results: list[list[_Result]] = [[] for _ in parts]
+        try:
+            while attempts:
+                for index, tried in attempts.items():
+                    held_up = all(any(worker.holds_up(key) for worker in workers) for key in tried)
+                    if held_up and (not tried or any(worker.ready for worker in workers)):
+                        key = f"{work.__name__.strip('_')}-{uuid.uuid4().hex}"
+                        tried[key] = self._submit(Piece(key, work, shared, parts[index]), workers)
+                calls = {call: index for index, tried in attempts.items() for call in tried.values()}
+                for call in futures.wait(calls, _POLL_SECONDS, futures.FIRST_COMPLETED).done:
+                    if (index := calls[call]) in attempts:
+                        results[index], arithmetic = call.result()
+                        self._arithmetics.add(arithmetic)
+                        self._patience.renew(time.monotonic())
+                        watch.advance(len(results[index]))
+                        for spare in attempts.pop(index).values():
+                            spare.cancel()
+                if attempts:
+                    workers = self._review([key for tried in attempts.values() for key in tried], watch)
+        finally:
+            for tried in attempts.values():
+                for call in tried.values():
+                    call.cancel()
+        return list(itertools.chain.from_iterable(results))
+
+    def _submit(self, piece: Piece, workers: Sequence[WorkerReport]) -> futures.Future[Any]:
+        # dask passes over a paused worker by itself, and not a silent one.
+        ready = [worker.address for worker in workers if worker.ready]
+        avoid = bool(ready) and any(worker.silent for worker in workers)
+
+        async def result() -> Any:
+            task = self._client.submit(
+                piece, key=piece.key, workers=ready if avoid else None, allow_other_workers=avoid
             )
-            futures = [
-                self._client.submit(
-                    _Job(work, shared, items[first:end]), key=f"{work.__name__.strip('_')}-{uuid.uuid4().hex}"
-                )
-                for first, end in itertools.pairwise(cuts)
-            ]
-            results: list[_Result] = []
-            for future in futures:
-                results += (piece := self._result(future))
-                watch.advance(len(piece))
+            try:
+                return await task
+            finally:
+                task.release()
+
+        return self._begin(result)
+
+    def _shipped(self, value: object, watch: Watch) -> object:
+        if not getattr(value, "is_large", False):
+            return value
+        if value not in self._labels:
+            label = Label.new(self._client.id)
+            call = self._begin(lambda: self._client.register_plugin(Cargo(value), name=label.name))
+            began = time.monotonic()
+            try:
+                while not futures.wait([call], _POLL_SECONDS).done:
+                    workers = self._review((), watch)
+                    # A silent worker never confirms, and the others have had as long as it took to tell.
+                    if time.monotonic() - began > census.SILENT_SECONDS and any(w.silent for w in workers):
+                        break
+                else:
+                    # A worker that dies meanwhile fails the call, though the others have the value.
+                    with contextlib.suppress(OSError):
+                        call.result()
+            finally:
+                call.cancel()
+            self._labels[value] = label
+        return self._labels[value]
+
+    def _begin(self, call: Callable[[], Awaitable[_Result]]) -> futures.Future[_Result]:
+        """Starts a call on the client's own loop, where its methods give awaitables."""
+
+        async def awaited() -> _Result:
+            return await call()
+
+        return asyncio.run_coroutine_threadsafe(awaited(), self._client.loop.asyncio_loop)
+
+    def _ask(self, question: Callable[[], Awaitable[_Result]]) -> _Result:
+        """For what the scheduler answers at once."""
+        call, began = self._begin(question), time.monotonic()
+        try:
+            while not futures.wait([call], _POLL_SECONDS).done:
+                if self._client.status != "running":
+                    raise self._lost("the connection closed")
+                if time.monotonic() - began > census.IDLE_SECONDS:
+                    raise self._lost(f"no answer for {census.IDLE_SECONDS} s")
+            return call.result()
+        finally:
+            call.cancel()
+
+    def _review(self, keys: Sequence[str], watch: Watch) -> list[WorkerReport]:
+        # This raises if the watch has been cancelled.
+        watch.advance(0)
+        workers = [WorkerReport(**row) for row in self._ask(lambda: self._client.scheduler.gtoc11_census())]
+        self._patience.review(workers, keys, time.monotonic())
+        return workers
+
+    def _lost(self, how: str) -> InputError:
+        return InputError(
+            f"the scheduler at {self._address} was lost ({how}). Start `dask scheduler` again, and then its "
+            f"workers, which stop with it. {_RESUME}"
+        )
+
+    def _is_connected(self) -> bool:
+        """dask reports a lost scheduler with many kinds of error, some before the client knows of it."""
+        try:
+            self._ask(lambda: self._client.scheduler.identity())
+        except Exception:
+            return False
+        return bool(self._client.status == "running")
+
+    @contextlib.contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
         except Gtoc11Error:
             raise
-        except Exception as error:
+        except distributed.KilledWorker as error:
             raise InputError(
-                f"the cluster at {self._address} failed ({type(error).__name__}: {error}). Every worker "
-                "needs this release of gtoc11. The same command goes on from the last checkpoint"
+                f"the cluster at {self._address} lost {error.allowed_failures + 1} workers in turn to one "
+                "piece of work. dask restarts a worker that nears its memory limit; their logs give the "
+                f"cause. Start workers with {worker_command(self._address)}. {_RESUME}"
+            ) from None
+        except Exception as error:
+            if isinstance(error, futures.CancelledError) or not self._is_connected():
+                raise self._lost("the connection closed") from None
+            raise InputError(
+                f"the cluster at {self._address} failed ({type(error).__name__}: {error}). The scheduler "
+                f"and every worker need this release of gtoc11. {_RESUME}"
             ) from error
-        return results
-
-    def _result(self, future: Any) -> list[Any]:
-        while True:
-            with contextlib.suppress(TimeoutError):
-                distributed.wait(future, timeout=_POLL_SECONDS)
-                # The worker may die between finishing and sending, and then the piece is run again.
-                return list(future.result(timeout=IDLE_SECONDS))
-            self._worker_count()
-
-    def unload(self) -> None:
-        for label in self._labels.values() if self._client.status == "running" else ():
-            with contextlib.suppress(OSError, ValueError):
-                self._client.unregister_worker_plugin(label.name)
 
 
 @contextlib.contextmanager
 def connect(address: str) -> Iterator[Cluster]:
-    try:
-        client = distributed.Client(address, timeout=CONNECT_SECONDS)
-    except (OSError, ValueError, RuntimeError) as error:
-        raise InputError(
-            f"no dask scheduler answers at {address} ({error}); start one with `dask scheduler`"
-        ) from None
-    with client:
-        cluster = Cluster(client, address)
+    with contextlib.ExitStack() as stack:
+        for log in map(logging.getLogger, _NOISY_LOGS):
+            stack.callback(log.setLevel, log.level)
+            log.setLevel(logging.CRITICAL)
         try:
-            yield cluster
+            client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError, RuntimeError) as error:
+            raise InputError(
+                f"no dask scheduler answers at {address} ({error}); start one with `dask scheduler`"
+            ) from None
+        try:
+            yield Cluster(client, address)
         finally:
-            cluster.unload()
+            # A lost scheduler cannot confirm, which must hide neither the run's result nor its error.
+            with contextlib.suppress(OSError):
+                client.close()

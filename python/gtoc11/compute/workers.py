@@ -1,13 +1,15 @@
 """How a stage hands out independent pieces of work."""
 
 from collections.abc import Callable, Sequence
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar
 
 import numpy as np
 
-from gtoc11._core import Watch
+from gtoc11._core import Watch, instruction_set
 
 _Result = TypeVar("_Result")
+#: Fused and plain multiply-adds round differently, and a cluster may have both kinds of processor.
+Arithmetic = Literal["fused", "plain", "mixed"]
 
 
 def seeds(random: np.random.Generator, count: int) -> list[int]:
@@ -17,6 +19,10 @@ def seeds(random: np.random.Generator, count: int) -> list[int]:
 
 class Workers:
     """This machine's threads."""
+
+    def arithmetic(self) -> Arithmetic:
+        """That of the processors that have done the work so far."""
+        return "plain" if instruction_set() == "scalar" else "fused"
 
     def spread(
         self, work: Callable[..., list[_Result]], shared: tuple[Any, ...], items: Sequence[Any], watch: Watch

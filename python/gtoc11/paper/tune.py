@@ -61,7 +61,7 @@ def tune(
     def objective(population: Floats) -> Floats:
         genes = population.tolist()
         evaluate = partial(workers.spread, merits, (mission, settings), genes, task.watch)
-        return remembered(_GENERATIONS, [*facts, genes], (len(genes),), evaluate, task)
+        return remembered(_GENERATIONS, [*facts, genes], (len(genes),), evaluate, workers, task)
 
     shift = np.array([0, 0, max(0.0, mission.problem.min_ring_au - _LOWER[2])])
     landscape = Landscape(objective, np.array(_LOWER) + shift, np.array(_UPPER) + shift)

@@ -121,6 +121,8 @@ def chart_atlas(
         shard = ids[first : first + _SHARD].tolist()
         chart = partial(workers.spread, _chart, (mission, ring, size), shard, task.watch)
         shards.append(
-            remembered(_SHARDS, [*facts, shard], (len(shard), *size, _ENTRY.itemsize // 4), chart, task)
+            remembered(
+                _SHARDS, [*facts, shard], (len(shard), *size, _ENTRY.itemsize // 4), chart, workers, task
+            )
         )
     return Atlas(ring, ids, size, np.concatenate(shards))

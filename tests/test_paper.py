@@ -8,9 +8,15 @@ import numpy as np
 import pytest
 from gtoc11 import _core
 from gtoc11.compute.optimisers import Landscape, genetic, swarm
+from gtoc11.formats.settings import read_settings
 from gtoc11.model.mission import Mission
+from gtoc11.paper.pruning import prune
 from gtoc11.records import Offers
 from gtoc11.stages import refine
+from pymoo.algorithms.soo.nonconvex.ga import GA
+from pymoo.algorithms.soo.nonconvex.pso import PSO
+from pymoo.optimize import minimize
+from pymoo.problems import get_problem
 
 
 def test_a_run_writes_a_solution_that_verifies_and_exports(paper_run, cli, small_config, tmp_path):
@@ -88,7 +94,7 @@ def test_the_dispatcher_allocates_rebalances_and_trims(belt):
     ]
     dispatcher = _core.Dispatcher(world, 1.0, Offers(*zip(*offers, strict=True)), [[0, 1, 2, 3, 4, 5, 6]])
     genes = [0.9, 0.1, 3, 1, 90]
-    assert [sorted(site) for site in dispatcher.assign(genes)] == [[0, 1], [3, 5]]
+    assert [sorted(site) for site in dispatcher.trace(genes).sites] == [[0, 1], [3, 5]]
     assert dispatcher.scores(np.array([genes], float))[0] == pytest.approx(1e-10 * 7e13 / (1 + 5 / 50) ** 2)
 
 
@@ -112,6 +118,60 @@ def test_solve_takes_what_tune_finds(cli, small_config, tmp_path):
     cli("tune", "--config", small_config, "--population", 6, "--generations", 2, "--out", tuned)
     settings = tomllib.loads(tuned.read_text())
     assert settings["problem"]["ships"] == 2
+    assert ["349", "180", "1.11"] in [line.split()[3:6] for line in tuned.read_text().splitlines()]
     cli("solve", "--method", "paper", "--config", tuned, "--until", "tours", "--out", tmp_path / "run")
     used = json.loads((tmp_path / "run" / "summary.json").read_text())["settings"]["paper"]
     assert used["leg_days"] == settings["paper"]["leg_days"] != 180
+
+
+def test_the_pruning_keeps_about_the_papers_count_unless_the_bound_on_e_is_asked_for(official):
+    def count(**given):
+        return len(
+            prune(Mission(gtoc11.Problem(), official), read_settings({"paper": given}).at("quick").paper)
+        )
+
+    assert count() == 11_049
+    assert count(pruning="bounds") == count(max_e=0.1584) == 6716 < count(max_e=0.23) < count()
+
+
+def test_equation_2_as_printed_spends_the_mission_on_longer_legs(belt):
+    def mean_leg(ranking):
+        config = {"problem": {"ships": 2}, "paper": {"ranking": ranking, "beam_width": 30}}
+        tours = gtoc11.paper.search_tours(belt, config=config).tours
+        return np.mean([np.diff(np.array(tour)[1:, 1]).mean() for tour in tours])
+
+    assert mean_leg("printed") > mean_leg("timed") + 5
+
+
+@pytest.mark.parametrize(("ours", "theirs"), [(genetic, GA), (swarm, PSO)])
+def test_whole_array_operators_do_as_well_as_pymoos_own_loop(ours, theirs):
+    problem = get_problem("ackley", n_var=8)
+    landscape = Landscape(lambda rows: -problem.evaluate(rows).ravel(), problem.xl, problem.xu)
+    randoms = map(np.random.default_rng, range(3))
+    found = [-ours(landscape, landscape.scattered(40, random), 60, random).value for random in randoms]
+    own = [minimize(problem, theirs(40), ("n_gen", 60), seed=seed).F[0] for seed in range(3)]
+    assert np.median(found) < max(own) < 5
+
+
+def test_a_swarm_ends_once_it_has_stalled():
+    values, random = [], np.random.default_rng(0)
+    landscape = Landscape(lambda rows: -abs(rows).sum(axis=1), np.zeros(4), np.full(4, 50.0), slice(4))
+    swarm(landscape, landscape.scattered(20, random), None, random, values.append, stall=15)
+    assert values[-17] < values[-16] == values[-1]
+
+
+def test_the_report_has_the_papers_figures_from_the_runs_own_numbers(paper_run):
+    page, figures = (paper_run.folder / "report.html").read_text(), paper_run.summary["figures"]
+    assert all(
+        name in page
+        for name in ("Figures 4 and 5", "Figures 6 and 7", "Figure 8", "Figure 9", "Table 5", "Table 6")
+    )
+    assert "in brackets" not in page
+    phasing = figures["phasing"]
+    turns = np.interp(np.transpose(phasing["matches"])[0], phasing["departures"], phasing["turns"])
+    assert turns == pytest.approx(turns.round(), abs=0.02)
+    assert figures["allocation"]["passes"][-1][0] == pytest.approx(
+        min(paper_run.verdict.station_masses_kg), rel=2e-3
+    )
+    fitted = json.loads((paper_run.folder / "checkpoints" / "ring.json").read_text())["value"]
+    assert fitted in [tried["ring"] for tried in figures["rings"]]

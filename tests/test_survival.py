@@ -264,3 +264,21 @@ def test_a_search_of_format_1_goes_on(request, tmp_path):
     assert result.summary["steps"][: len(stored["steps"])] == stored["steps"]
     assert result.summary["figures"]["rounds"] == stored["value"]["rounds"] + 1
     assert result.summary["figures"]["search_estimate"] >= stored["value"]["best"]["estimate"]
+
+
+@pytest.mark.parametrize("done", [0, 1, 3, 4])
+def test_an_unfinished_paper_run_of_format_1_goes_on_with_its_four_bounds(done, request, tmp_path):
+    fixtures = request.path.parent / "fixtures" / "v1"
+    (tmp_path / "checkpoints").mkdir()
+    for name in [
+        "run",
+        *(f"checkpoints/{stage}" for stage in ("tours", "epochs", "ring", "schedule")[:done]),
+    ]:
+        shutil.copy(fixtures / "paper" / f"{name}.json", tmp_path / f"{name}.json")
+    belt, config = gtoc11.Catalogue.synthetic(20_000), fixtures / "settings.toml"
+    result = gtoc11.solve(tmp_path, belt, method="paper", effort="quick", config=config)
+    stored = json.loads((fixtures / "paper" / "summary.json").read_text())
+    assert result.summary["settings"]["paper"].items() > stored["settings"]["paper"].items()
+    assert result.summary["ships"][0]["asteroids"] == stored["ships"][0]["asteroids"]
+    assert result.summary["settings"]["paper"]["pruning"] == "bounds"
+    assert result.score > 0.9 * stored["score"]

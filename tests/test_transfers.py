@@ -67,7 +67,7 @@ def converged_share(catalogue, ids):
 
 
 def test_the_whole_pruned_catalogue_converges(official):
-    ids = prune(Mission(gtoc11.Problem(), official), PaperSettings())
+    ids = prune(Mission(gtoc11.Problem(), official), PaperSettings(pruning="bounds"))
     assert len(ids) == 6716
     assert converged_share(official, ids) >= 0.995
 

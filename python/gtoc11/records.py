@@ -68,6 +68,8 @@ class BeamSettings(NamedTuple):
     launch_interval_days: float
     max_leg_delta_v_km_s: float
     max_total_delta_v_km_s: float
+    #: Off, nodes are ranked by equation 2 as printed.
+    credits_time: bool
     #: Off, every asteroid gets a Lambert solve.
     filtered: bool
 
@@ -129,6 +131,17 @@ class Offers(NamedTuple):
     stations: Sequence[int]
     arrivals: Sequence[float]
     masses_kg: Sequence[float]
+
+
+class Trace(NamedTuple):
+    """How the dispatcher's genes led to their schedule."""
+
+    #: Each station's offers, in the order of building: after the first allocation, and in the end.
+    first_sites: list[list[int]]
+    sites: list[list[int]]
+    #: Of the stations, at each pass of the rebalancing.
+    least_kg: list[float]
+    mean_kg: list[float]
 
 
 class Layout(NamedTuple):

@@ -51,8 +51,7 @@ def write_report(
     page = out or solution.with_name(f"{solution.stem}.html" if stranger else folder.REPORT)
     with drawing():
         from gtoc11.report.animation import render_animation
-        from gtoc11.report.figures import pictures
-        from gtoc11.report.page import render_page
+        from gtoc11.report.page import pictures, render_page
 
         files: dict[Path, str | bytes] = {page: render_page(scene)}
         if figures:

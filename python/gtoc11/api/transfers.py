@@ -96,7 +96,7 @@ def _questions(
         raise InputError(f"station {stations[unknown][0]:g} is not one of 1 to {last}")
     return [
         Question(int(number), mjd, None if station is None else int(target)) if is_asked else None
-        for (number, mjd, target), is_asked in zip(rows.T.tolist(), asked, strict=True)
+        for (number, mjd, target), is_asked in zip(rows.T.tolist(), np.ravel(asked), strict=True)
     ], shape
 
 

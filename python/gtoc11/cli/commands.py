@@ -191,7 +191,8 @@ def tune(
     values = settings.model_dump(exclude_unset=True, exclude={"version"})
     values["paper"] = values.get("paper", {}) | best
     source = " ".join(mission.catalogue_name.split())
-    text = f"# Estimated J = {estimate:.1f} with {source}\n{render_settings(values)}"
+    text = f"# Estimated J = {estimate:.1f} with {source}\n"
+    text += stage.beside_the_paper(mission, settings.paper, best, estimate) + render_settings(values)
     print(text, end="")
     if out:
         write_atomically({out: text})

@@ -1,23 +1,27 @@
-"""pymoo's GA and PSO, maximising a function of a whole population."""
+"""pymoo's GA and PSO, maximising a function of a whole population.
+
+pymoo's own loop makes a Python object of each individual, which costs ten times a Rust objective.
+So its operators are called on whole arrays here, in its order and with its defaults.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from pymoo.algorithms.soo.nonconvex.ga import GA
-from pymoo.algorithms.soo.nonconvex.pso import PSO
-from pymoo.config import Config
-from pymoo.core.problem import Problem
-from pymoo.core.repair import Repair
+from pymoo.algorithms.soo.nonconvex.pso import pso_equation
+from pymoo.operators.crossover.sbx import cross_sbx
+from pymoo.operators.mutation.pm import mut_pm
+from pymoo.operators.repair.bounds_repair import repair_random_init
 
 from gtoc11.model.checked import Floats
 
-Config.warnings["not_compiled"] = False
-
 #: Clerc's constriction coefficients; pymoo's adaptive ones converge slowly in thirty dimensions.
 _INERTIA, _ATTRACTION = 0.7298, 1.49618
+#: pymoo's: the fastest particle as a share of each range, and the operators' distribution indices.
+_MAX_SPEED, _CROSSOVER_INDEX, _MUTATION_INDEX = 0.2, 15.0, 20.0
+#: A generation that gains less than this share has brought nothing.
+_STALLED = 1e-6
 
 
 @dataclass(frozen=True)
@@ -51,36 +55,16 @@ class Optimum:
     value: float
 
 
-class _Problem(Problem):  # type: ignore[misc]
-    def __init__(self, landscape: Landscape) -> None:
-        super().__init__(n_var=len(landscape.lower), n_obj=1, xl=landscape.lower, xu=landscape.upper)
-        self.landscape = landscape
-
-    def _evaluate(self, population: Floats, out: dict[str, Floats], *_: object, **__: object) -> None:
-        out["F"] = -self.landscape.objective(np.ascontiguousarray(population, float))
-
-
-class _Rounding(Repair):  # type: ignore[misc]
-    def _do(self, problem: _Problem, population: Floats, **_: object) -> Floats:
-        return problem.landscape.rounded(population)
-
-
+#: Is told the best value after each generation.
 Observer = Callable[[float], None]
 
 
-def _maximise(
-    algorithm: Any,
-    landscape: Landscape,
-    generations: int,
-    random: np.random.Generator,
-    observe: Observer | None,
-) -> Optimum:
-    algorithm.setup(_Problem(landscape), termination=("n_gen", generations), seed=int(random.integers(2**63)))
-    while algorithm.has_next():
-        algorithm.next()
-        if observe:
-            observe(-float(algorithm.opt[0].F[0]))
-    return Optimum(np.array(algorithm.opt[0].X, float), -float(algorithm.opt[0].F[0]))
+def _mutated(landscape: Landscape, population: Floats, index: float, random: np.random.Generator) -> Floats:
+    count, chance = np.ones(len(population)), min(0.5, 1 / len(landscape.lower))
+    bounds = landscape.lower, landscape.upper
+    return landscape.rounded(
+        mut_pm(population, *bounds, index * count, chance * count, False, random_state=random)
+    )
 
 
 def genetic(
@@ -88,28 +72,51 @@ def genetic(
     start: Floats,
     generations: int,
     random: np.random.Generator,
-    observe: Observer | None = None,
+    observe: Observer = lambda _: None,
 ) -> Optimum:
-    """`observe` is told the best value after each generation."""
-    algorithm = GA(len(start), start, repair=_Rounding(), eliminate_duplicates=False)
-    return _maximise(algorithm, landscape, generations, random, observe)
+    """Binary tournaments, simulated binary crossover and polynomial mutation; the fittest survive."""
+    size, matings = len(start), np.ones(((len(start) + 1) // 2, 1))
+    population, values, children = start[:0], np.zeros(0), landscape.rounded(start)
+    for generation in range(generations):
+        if generation:
+            # The population is sorted, so the lesser index wins a tournament.
+            parents = population[random.integers(size, size=(2, 2, len(matings))).min(axis=0)]
+            terms = _CROSSOVER_INDEX * matings, 0.5 * matings, 0.5 * matings
+            crossed = cross_sbx(parents, landscape.lower, landscape.upper, *terms, random_state=random)
+            children = _mutated(landscape, np.vstack(crossed)[:size], _MUTATION_INDEX, random)
+        values = np.append(values, landscape.objective(children))
+        fittest = np.argsort(-values, kind="stable")[:size]
+        population, values = np.vstack([population, children])[fittest], values[fittest]
+        observe(float(values[0]))
+    return Optimum(population[0], float(values[0]))
 
 
 def swarm(
     landscape: Landscape,
     start: Floats,
-    generations: int,
+    generations: int | None,
     random: np.random.Generator,
-    observe: Observer | None = None,
+    observe: Observer = lambda _: None,
+    *,
+    stall: int | None = None,
 ) -> Optimum:
-    algorithm = PSO(
-        len(start),
-        start,
-        _INERTIA,
-        _ATTRACTION,
-        _ATTRACTION,
-        adaptive=False,
-        initial_velocity="zero",
-        repair=_Rounding(),
-    )
-    return _maximise(algorithm, landscape, generations, random, observe)
+    """It ends after `generations`, or once `stall` of them in a row have brought nothing."""
+    bounds, fastest = (landscape.lower, landscape.upper), _MAX_SPEED * (landscape.upper - landscape.lower)
+    positions, velocities = landscape.rounded(start), np.zeros_like(start)
+    bests, values = positions.copy(), np.full(len(start), -np.inf)
+    done, gained, record = 0, 0, -np.inf
+    while True:
+        improved = (tried := landscape.objective(positions)) > values
+        bests[improved], values[improved] = positions[improved], tried[improved]
+        leader, done = int(values.argmax()), done + 1
+        observe(best := float(values[leader]))
+        if best - _STALLED * abs(best) > record:
+            gained, record = done, best
+        if done == generations or done - gained == stall:
+            return Optimum(bests[leader], best)
+        terms = fastest, _INERTIA, _ATTRACTION, _ATTRACTION
+        moved, velocities = pso_equation(
+            positions, bests, bests[leader], velocities, *terms, random_state=random
+        )
+        positions = landscape.rounded(repair_random_init(moved, positions, *bounds, random_state=random))
+        positions[leader] = _mutated(landscape, bests[leader][None], random.uniform(5, 30), random)[0]

@@ -19,7 +19,7 @@ def workers_for(threads: int | None, scheduler: str | None) -> Iterator[Workers]
         if threads is not None:
             if not (isinstance(threads, numbers.Integral) and 1 <= threads <= _MAX_THREADS):
                 raise InputError(f"threads must be between 1 and {_MAX_THREADS}, not {threads!r}")
-            stack.callback(_core.set_threads, _core.threads())
+            stack.callback(_core.set_threads, 0)
             _core.set_threads(threads)
         if scheduler is None:
             yield Workers()

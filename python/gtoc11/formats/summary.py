@@ -1,7 +1,7 @@
 """summary.json: what a run was, and how it went."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Annotated, Any
 
 from pydantic import BaseModel, Field, ValidationError
 
@@ -20,6 +20,49 @@ class _Step(BaseModel):
     score: float | None = Field(ge=0, le=1e200)
 
 
+_Number = Annotated[float, Field(ge=-1e30, le=1e30)]
+_Pairs = list[tuple[_Number, _Number]]
+
+
+class _Ships(BaseModel):
+    stage: str
+    asteroids: list[int]
+    delta_v_km_s: list[_Number]
+
+
+class _Phasing(BaseModel):
+    asteroid: int
+    departures: list[_Number]
+    arrivals: list[_Number]
+    turns: list[_Number]
+    matches: _Pairs
+
+
+class _Site(BaseModel):
+    station: int
+    arrivals: _Pairs
+
+
+class _Allocation(BaseModel):
+    first: list[_Site]
+    last: list[_Site]
+    passes: _Pairs
+
+
+class _Tried(BaseModel):
+    ring: dict[str, _Number]
+    estimate: _Number
+    runs: list[_Number] = []
+
+
+class _Figures(BaseModel):
+    """Of the paper's method."""
+
+    phasing: _Phasing | None = None
+    allocation: _Allocation | None = None
+    rings: list[_Tried] = []
+
+
 class _Shown(BaseModel):
     """The part that a report shows."""
 
@@ -28,6 +71,8 @@ class _Shown(BaseModel):
     seed: int
     seconds: float = Field(ge=0, le=1e9)
     steps: list[_Step]
+    ships: list[_Ships] = []
+    figures: _Figures = _Figures()
 
 
 def render_summary(summary: Mapping[str, Any]) -> str:

@@ -30,6 +30,7 @@ class PaperSettings(Checked):
     """The paper's values, by section."""
 
     # 2.1: the catalogue's pruning, and the nodes'.
+    pruning: Literal["any-e", "bounds"] = "any-e"
     max_a_au: float = Field(default=2.8, gt=0)
     max_e: float = Field(default=0.1584, gt=0)
     max_i_deg: float = Field(default=8.897, gt=0)
@@ -42,6 +43,7 @@ class PaperSettings(Checked):
     ring_radius_au: float = Field(default=1.11, ge=0.05, le=100)
     launch_interval_days: float = Field(default=36.525, ge=0, le=2000)
     # 2.3
+    ranking: Literal["timed", "printed"] = "timed"
     beam_width: int = Field(default=600, ge=1, le=MAX_BEAM_WIDTH)
     leg_spread_days: float = Field(default=30.0, ge=0)
     # 2.4
@@ -49,9 +51,17 @@ class PaperSettings(Checked):
     # 3.2
     departures_per_orbit: int = Field(default=16, ge=4, le=256)
     # 4.4
-    ring_radii: int = Field(default=4, ge=1, le=100)
-    dispatcher_population: int = Field(default=300, ge=10, le=100_000)
-    dispatcher_generations: int = Field(default=150, ge=1)
+    #: How many radii are tried, from the fitted one down by this much.
+    ring_radii: int = Field(default=5, ge=1, le=100)
+    ring_sweep_au: float = Field(default=0.08, ge=0, le=100)
+    #: Of the GA and of each swarm.
+    dispatcher_population: int = Field(default=1000, ge=10, le=100_000)
+    #: Of the GA that screens each radius.
+    dispatcher_generations: int = Field(default=120, ge=1)
+    #: The best radii get so many swarms each, which end once so many generations have brought nothing.
+    finalist_radii: int = Field(default=2, ge=1, le=100)
+    swarms: int = Field(default=5, ge=1, le=1000)
+    stall_generations: int = Field(default=40, ge=1)
 
     @model_validator(mode="after")
     def _check_legs(self) -> Self:
@@ -64,12 +74,20 @@ PAPER_EFFORTS: dict[Effort, PaperSettings] = {
     "quick": PaperSettings(
         beam_width=200,
         epoch_generations=150,
-        ring_radii=2,
-        dispatcher_population=100,
-        dispatcher_generations=50,
+        ring_radii=3,
+        dispatcher_population=300,
+        dispatcher_generations=60,
+        swarms=2,
+        stall_generations=20,
     ),
     "standard": PaperSettings(),
-    "deep": PaperSettings(beam_width=2000, epoch_generations=2000, ring_radii=13, dispatcher_population=1000),
+    "deep": PaperSettings(
+        beam_width=2000,
+        epoch_generations=2000,
+        dispatcher_population=4000,
+        finalist_radii=5,
+        stall_generations=100,
+    ),
 }
 
 
@@ -98,7 +116,15 @@ class PricedSettings(Checked):
     balancing_passes: int = Field(default=4, ge=0, le=1000)
 
 
-def with_implied(priced: Mapping[str, Any]) -> dict[str, Any]:
+def _paper_implied(paper: Mapping[str, Any]) -> dict[str, Any]:
+    """These keys of [paper], and the defaults that `max_e` and `dispatcher_generations` give others."""
+    implied: dict[str, Any] = {"pruning": "bounds"} if "max_e" in paper else {}
+    if generations := paper.get("dispatcher_generations"):
+        implied["stall_generations"] = max(1, generations // 3)
+    return implied | dict(paper)
+
+
+def _priced_implied(priced: Mapping[str, Any]) -> dict[str, Any]:
     """These keys of [priced], and those that `rounds` and `annealing_moves` imply if they are left out."""
     implied = {}
     if "rounds" in priced:
@@ -159,7 +185,8 @@ class Settings(Checked):
     def at(self, effort: Effort, stored: Mapping[str, Any] | None = None) -> Self:
         """With each search setting that is left out taken from a run's `stored` ones, or the effort's."""
         given, stored = self.model_dump(exclude_unset=True), stored or {}
-        paper = PAPER_EFFORTS[effort].model_dump() | stored.get("paper", {}) | given.get("paper", {})
-        priced = PRICED_EFFORTS[effort].model_dump() | with_implied(given.get("priced", {}))
-        priced |= with_implied(stored.get("priced", {})) | given.get("priced", {})
+        paper = PAPER_EFFORTS[effort].model_dump() | _paper_implied(given.get("paper", {}))
+        paper |= _paper_implied(stored.get("paper", {})) | given.get("paper", {})
+        priced = PRICED_EFFORTS[effort].model_dump() | _priced_implied(given.get("priced", {}))
+        priced |= _priced_implied(stored.get("priced", {})) | given.get("priced", {})
         return self.model_copy(update={"paper": PaperSettings(**paper), "priced": PricedSettings(**priced)})

@@ -7,7 +7,9 @@
 | 2.4      | epochs.py, ring.py                 | core/src/tour/flyby.rs                      |
 | 3.1      |                                    | thrust/src/guess.rs, dynamics.rs, minimum.rs|
 | 3.2      | ../stages/table.py                 | thrust/src/table.rs                         |
-| 4        | dispatcher.py                      | core/src/schedule/dispatcher.rs             |
+| 4.1-4.3  | allocation.py                      | core/src/schedule/dispatcher.rs             |
+| 4.4      | dispatcher.py                      |                                             |
+| 6        | samples.py, ../report/paper.py     |                                             |
 | 5.1      | ../stages/refine.py                | thrust/src/refine.rs                        |
 | 5.2      | ../stages/refine.py                | core/src/tour/manoeuvre.rs                  |
 

@@ -1,9 +1,14 @@
 """The refinement of the encounter epochs (section 2.4): a PSO for each ship."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
+from gtoc11._core import Watch
 from gtoc11.compute.optimisers import Landscape, swarm
 from gtoc11.compute.progress import Task
+from gtoc11.compute.threads import side_by_side
+from gtoc11.compute.workers import seeds
 from gtoc11.model.checked import Floats
 from gtoc11.model.mission import Mission
 from gtoc11.model.ring import Ring
@@ -21,8 +26,10 @@ _RESTART = 100
 
 
 def _polish(
-    mission: Mission, ring: Ring, tour: Tour, generations: int, random: np.random.Generator, task: Task
+    mission: Mission, ring: Ring, generations: int, tour: Tour, random: np.random.Generator, watch: Watch
 ) -> Tour:
+    if len(tour) < 2:
+        return ()
     problem, ids = mission.problem, [point.target for point in tour[1:]]
     masses, deadlines = edelbaum(mission, ring, ids)
 
@@ -38,8 +45,21 @@ def _polish(
     )
     for done in range(0, generations, _RESTART):
         start = landscape.around(best, _SPREAD_DAYS, _PARTICLES, random)
-        best = swarm(landscape, start, min(_RESTART, generations - done), random, lambda _: task.step()).x
+        best = swarm(
+            landscape, start, min(_RESTART, generations - done), random, lambda _: watch.advance(0)
+        ).x
     return tuple(point._replace(epoch=epoch) for point, epoch in zip(tour, best.tolist(), strict=True))
+
+
+def _polish_each(
+    mission: Mission, ring: Ring, generations: int, jobs: Sequence[tuple[Tour, int]], watch: Watch
+) -> list[Tour]:
+    def one(job: tuple[Tour, int]) -> Tour:
+        tour = _polish(mission, ring, generations, job[0], np.random.default_rng(job[1]), watch)
+        watch.advance(1)
+        return tour
+
+    return side_by_side(one, jobs, watch)
 
 
 def polish(job: Job, fleet: Fleet) -> Fleet:
@@ -50,12 +70,11 @@ def polish(job: Job, fleet: Fleet) -> Fleet:
     )
 
     def compute(task: Task, random: np.random.Generator) -> Tours:
-        tours = list(without_deep_space(fleet._tours))
-        task.total = generations * sum(len(tour) > 1 for tour in tours)
-        for ship, tour in enumerate(tours):
-            tours[ship] = _polish(mission, ring, tour, generations, random, task) if len(tour) > 1 else ()
-            task.best = total_merit(mission, ring, tuple(tours), simplified_delta_v(mission, tuple(tours)))
-        return tuple(tours)
+        task.total = len(given := without_deep_space(fleet._tours))
+        jobs = list(zip(given, seeds(random, len(given)), strict=True))
+        tours = tuple(job.workers.spread(_polish_each, (mission, ring, generations), jobs, task.watch))
+        task.best = total_merit(mission, ring, tours, simplified_delta_v(mission, tours))
+        return tours
 
     tours = job.step("epochs", "Epochs (PSO)", Tours, compute)
     job.record("epochs", tours, simplified_delta_v(mission, tours))

@@ -8,11 +8,14 @@ from gtoc11.model.settings import PaperSettings
 
 
 def prune(mission: Mission, settings: PaperSettings) -> Integers:
-    """The ids within all four of the paper's bounds."""
+    """The ids within the paper's bounds.
+
+    All four leave 6,716 asteroids, where the paper counts about 10,000. Without the one on e, 11,049 remain.
+    """
     belt = Columns.of(mission.catalogue.table)
     kept = (
         (belt.a_au <= settings.max_a_au)
-        & (belt.e <= settings.max_e)
+        & ((belt.e <= settings.max_e) | (settings.pruning == "any-e"))
         & (belt.i_deg <= settings.max_i_deg)
         & (belt.mass_kg >= settings.min_mass_kg)
     )

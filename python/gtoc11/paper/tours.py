@@ -42,6 +42,7 @@ def search_chains(
         launch_interval_days=settings.launch_interval_days,
         max_leg_delta_v_km_s=settings.max_leg_delta_v_km_s,
         max_total_delta_v_km_s=settings.max_total_delta_v_km_s,
+        credits_time=settings.ranking == "timed",
         filtered=filtered,
     )
     candidates = Candidates(ids[useful].tolist(), masses[useful].tolist(), deadlines[useful].tolist())

@@ -74,3 +74,17 @@ def tune(
         lambda value: setattr(task, "best", value),
     )
     return dict(zip(TUNED, best.x.tolist(), strict=True)), best.value
+
+
+def beside_the_paper(
+    mission: Mission, settings: PaperSettings, best: dict[str, float], estimate: float
+) -> str:
+    """TOML comments that set a result beside section 2.2's, both rated by the same narrow search."""
+    ours, theirs = [best[name] for name in TUNED], [getattr(PaperSettings(), name) for name in TUNED]
+    rows = [
+        ("Ours", *ours, estimate),
+        ("The paper's", *theirs, *merits(mission, settings, [theirs], Watch())),
+    ]
+    lines = [f"{'':12} First leg (days)  Leg (days)  Ring (AU)  Equation 3 / stations"]
+    lines += ["{:12} {:16.0f}  {:10.0f}  {:9.2f}  {:21.1f}".format(*row) for row in rows]
+    return "".join(f"# {line}\n" for line in lines)

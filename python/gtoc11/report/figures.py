@@ -17,7 +17,7 @@ from gtoc11.model.catalogue import Columns
 from gtoc11.model.verdict import LEADERBOARD
 from gtoc11.report.scene import Scene
 
-INK, GREY, SUN = "#1d3557", "#9aa5b1", "#f4a300"
+INK, GREY, SUN, ACCENT = "#1d3557", "#9aa5b1", "#f4a300", "#e4572e"
 Colour = tuple[float, float, float, float]
 
 
@@ -174,7 +174,7 @@ def _asteroids(scene: Scene) -> Figure:
             extent=(*limits[0], *limits[1]),
             aspect="auto",
         )
-        axes.plot(moved.a_au, getattr(moved, column) / unit, "o", color="#e4572e", markersize=2.2)
+        axes.plot(moved.a_au, getattr(moved, column) / unit, "o", color=ACCENT, markersize=2.2)
         axes.set(xlabel="a (AU)", ylabel=name)
     return figure
 
@@ -194,7 +194,7 @@ def _progress(scene: Scene) -> Figure | None:
         axes.plot(*np.transpose(scores), "o", color=INK, label="Verified")
     for team, score in LEADERBOARD if scene.verdict.official else ():
         if score > 0.95 * min(value for _, value in estimates):
-            axes.axhline(score, color="#e4572e", linewidth=0.8, linestyle=":")
+            axes.axhline(score, color=ACCENT, linewidth=0.8, linestyle=":")
             axes.text(
                 0.01,
                 score,
@@ -202,7 +202,7 @@ def _progress(scene: Scene) -> Figure | None:
                 transform=axes.get_yaxis_transform(),
                 va="bottom",
                 fontsize=8,
-                color="#e4572e",
+                color=ACCENT,
             )
     axes.set_xlim(left=0)
     axes.legend(frameon=False, loc="lower right")

@@ -7,7 +7,8 @@ from html import escape
 from gtoc11.model.catalogue import SYNTHETIC
 from gtoc11.model.synthetic import WHY_HIGHER
 from gtoc11.model.verdict import LEADERBOARD, Finding
-from gtoc11.report.figures import Picture, pictures
+from gtoc11.report import figures, paper
+from gtoc11.report.figures import Picture
 from gtoc11.report.scene import Scene
 
 _SHOWN_FINDINGS = 200
@@ -124,6 +125,10 @@ def _picture(picture: Picture) -> str:
     return _section(picture.title, _note(picture.caption) + image, wide=picture.figure.get_figwidth() > 8)
 
 
+def pictures(scene: Scene) -> list[Picture]:
+    return [*figures.pictures(scene), *paper.pictures(scene)]
+
+
 def render_page(scene: Scene) -> str:
     verdict = scene.verdict
     headline = f"J = {verdict.score:,.2f}" if verdict.valid else "Invalid solution"
@@ -133,6 +138,10 @@ def render_page(scene: Scene) -> str:
         _findings("Violations", verdict.violations, verdict.unlisted_violations),
         _findings("Where the official format would not allow this file", verdict.format_notes),
         *map(_picture, pictures(scene)),
+        *(
+            _section(title, _note(caption) + _table(header, rows), wide=len(header) > 3)
+            for title, caption, header, rows in paper.tables(scene)
+        ),
         _margins(scene),
     ]
     return f"""<!doctype html>

@@ -6,6 +6,7 @@ use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
 
 use crate::kernels::Input;
+use crate::records::Trace;
 use crate::runtime::{require, run};
 use crate::world::World;
 
@@ -50,18 +51,17 @@ impl Dispatcher {
     }
 
     fn scores<'py>(&self, py: Python<'py>, population: Input) -> PyResult<Bound<'py, PyArray1<f64>>> {
-        let (population, score) = (population.as_slice()?, |row| self.core.score(Genes::split(row)));
+        let chunks = population.as_slice()?.chunks(64 * self.genes);
         let scores = run(py, None, |watch| {
-            let scores = |rows| {
-                watch.check().map(|()| <[f64]>::chunks_exact(rows, self.genes).map(score).collect::<Vec<_>>())
-            };
-            Ok(parallel::try_map(population.chunks(8 * self.genes), scores)?.concat())
+            Ok(parallel::try_map(chunks, |rows| watch.check().map(|()| self.core.scores(rows)))?.concat())
         })?;
         Ok(scores.into_pyarray(py))
     }
 
-    fn assign(&self, genes: Vec<f64>) -> PyResult<Vec<Vec<u32>>> {
+    fn trace(&self, genes: Vec<f64>) -> PyResult<Trace> {
         require(genes.len() == self.genes, || format!("expected {} genes", self.genes))?;
-        Ok(self.core.assign(Genes::split(&genes)))
+        let dispatcher::Trace { first_sites, sites, passes } = self.core.trace(Genes::split(&genes));
+        let (least_kg, mean_kg) = passes.into_iter().unzip();
+        Ok(Trace { first_sites, sites, least_kg, mean_kg })
     }
 }

@@ -54,6 +54,7 @@ records! {
     struct Passage { position_km: Triple, leaving_km_s: Triple, impulses_km_s: (Triple, Triple) }
     struct Quickest { transfer: Rendezvous, min_sun_distance_au: f64 }
     struct Matches { transfers: Vec<Rendezvous>, failed_solves: usize, family_jumps: usize }
+    struct Trace { first_sites: Vec<Vec<u32>>, sites: Vec<Vec<u32>>, least_kg: Vec<f64>, mean_kg: Vec<f64> }
     struct Annealed { windows: Windows, lightest_kg: f64, unpriced: usize }
     struct Balanced { windows: Windows, lightest_kg: f64, indices: Vec<Option<usize>> }
     struct Agreement { gain_km_s: f64, routes: Vec<Vec<u64>>, tolls: Py<PyArray1<f32>>, cut_short: usize }

@@ -31,6 +31,7 @@ pub struct BeamSettings {
     launch_interval_days: f64,
     max_leg_delta_v_km_s: f64,
     max_total_delta_v_km_s: f64,
+    credits_time: bool,
     filtered: bool,
 }
 
@@ -98,6 +99,7 @@ impl Tours {
             launch_interval_days: settings.launch_interval_days,
             max_leg_delta_v: settings.max_leg_delta_v_km_s,
             max_total_delta_v: settings.max_total_delta_v_km_s,
+            credits_time: settings.credits_time,
             filtered: settings.filtered,
         };
         Ok(world.py_tours(&run(py, watch, |watch| {

@@ -32,23 +32,43 @@ impl<'a> Genes<'a> {
 pub struct Dispatcher {
     rules: Rules,
     ring_au: f64,
-    offers: Vec<Offer>,
-    /// For each station, the arrival, flyby and number of its offers, earliest first.
-    queues: Vec<Vec<(f64, u32, u32)>>,
+    /// Each station's offers, earliest first.
+    queues: Vec<Vec<Entry>>,
     /// For each ship, its Δv if it stops after 0, 1, 2, ... flybys.
     trimmed_delta_v: Vec<Vec<f64>>,
+}
+
+/// An offer as the allocation handles it.
+#[derive(Clone, Copy)]
+struct Entry {
+    arrival: f64,
+    mass: f64,
+    flyby: u32,
+    number: u32,
 }
 
 #[derive(Clone, Default)]
 struct Site {
     station: usize,
-    /// Lightest first.
-    offers: Vec<u32>,
+    /// Heaviest first.
+    entries: Vec<Entry>,
     mass: f64,
     first: f64,
     last: f64,
+    /// Where in its station's queue the last search began. The next begins near there.
+    cursor: usize,
 }
 
+/// How the genes led to their schedule. Sites are lists of offers' numbers, in the order of building.
+pub struct Trace {
+    /// After section 4.1, and after 4.2.
+    pub first_sites: Vec<Vec<u32>>,
+    pub sites: Vec<Vec<u32>>,
+    /// The stations' least and mean mass before each pass of section 4.2.
+    pub passes: Vec<(f64, f64)>,
+}
+
+/// It is used again for each row of a population, so that a score allocates nothing.
 struct Allocation<'a> {
     dispatcher: &'a Dispatcher,
     gap_days: f64,
@@ -57,74 +77,88 @@ struct Allocation<'a> {
     assigned: Vec<bool>,
 }
 
-impl Allocation<'_> {
-    fn offer(&self, number: u32) -> &Offer {
-        &self.dispatcher.offers[number as usize]
+impl<'a> Allocation<'a> {
+    fn new(dispatcher: &'a Dispatcher) -> Self {
+        let flybys = dispatcher.trimmed_delta_v.iter().map(|costs| costs.len() - 1).sum();
+        let sites = vec![Site::default(); dispatcher.rules.stations];
+        Self { dispatcher, gap_days: 0.0, sites, assigned: vec![false; flybys] }
     }
 
-    fn add(&mut self, site: usize, number: u32) {
-        let offer = *self.offer(number);
-        let index = self.sites[site].offers.partition_point(|&other| self.offer(other).mass < offer.mass);
-        let site = &mut self.sites[site];
-        site.offers.insert(index, number);
-        (site.mass, site.first, site.last) =
-            (site.mass + offer.mass, site.first.min(offer.arrival), site.last.max(offer.arrival));
-        self.assigned[offer.flyby as usize] = true;
+    /// Section 4.1.
+    fn allocate(&mut self, genes: Genes) {
+        self.gap_days = genes.gap_days;
+        self.assigned.fill(false);
+        for (station, rank) in genes.ranks.iter().enumerate() {
+            let earlier =
+                |&(other, its): &(usize, &f64)| its.total_cmp(rank).then(other.cmp(&station)).is_lt();
+            let site = &mut self.sites[genes.ranks.iter().enumerate().filter(earlier).count()];
+            site.entries.clear();
+            (site.station, site.mass, site.first, site.last) =
+                (station, 0.0, f64::INFINITY, f64::NEG_INFINITY);
+        }
+        for (site, &count) in genes.counts.iter().enumerate() {
+            self.fill(site, count as usize);
+        }
     }
 
     /// Gives a site up to `count` free asteroids, the earliest that fit between its neighbours.
     fn fill(&mut self, site: usize, count: usize) -> bool {
-        let open = self.sites[..site]
-            .iter()
-            .fold(f64::NEG_INFINITY, |epoch, before| epoch.max(before.last + self.gap_days));
-        let close = self.sites[site + 1..]
-            .iter()
-            .fold(f64::INFINITY, |epoch, after| epoch.min(after.first - self.gap_days));
-        let queue = &self.dispatcher.queues[self.sites[site].station];
-        let mut added = 0;
-        for &(arrival, flyby, number) in &queue[queue.partition_point(|entry| entry.0 < open)..] {
-            if arrival > close || added == count {
-                break;
+        let built = |site: &&Site| !site.entries.is_empty();
+        let open = self.sites[..site].iter().rfind(built).map_or(f64::MIN, |site| site.last + self.gap_days);
+        let close =
+            self.sites[site + 1..].iter().find(built).map_or(f64::MAX, |site| site.first - self.gap_days);
+        let (site, mut added) = (&mut self.sites[site], 0);
+        let queue = &self.dispatcher.queues[site.station];
+        let is_open = |index: usize| queue.get(index).is_none_or(|entry| entry.arrival >= open);
+        if site.cursor > queue.len() || !is_open(site.cursor) || (site.cursor > 0 && is_open(site.cursor - 1))
+        {
+            site.cursor = queue.partition_point(|entry| entry.arrival < open);
+        }
+        for entry in queue[site.cursor..].iter().take_while(|entry| entry.arrival <= close) {
+            if std::mem::replace(&mut self.assigned[entry.flyby as usize], true) {
+                continue;
             }
-            if !self.assigned[flyby as usize] {
-                self.add(site, number);
-                added += 1;
+            let heavier = site.entries.iter().filter(|other| other.mass >= entry.mass).count();
+            site.entries.insert(heavier, *entry);
+            (site.mass, site.first, site.last) =
+                (site.mass + entry.mass, site.first.min(entry.arrival), site.last.max(entry.arrival));
+            added += 1;
+            if added >= count {
+                break;
             }
         }
         added > 0
     }
 
-    /// Frees each site's lightest asteroids for as long as it keeps at least `floor`.
+    /// Frees each site's lightest asteroids for as long as it keeps more than `floor`.
     fn shed(&mut self, floor: f64) {
-        let offers = &self.dispatcher.offers;
         for site in &mut self.sites {
-            while let Some(lightest) = site
-                .offers
-                .first()
-                .map(|&number| offers[number as usize])
-                .filter(|offer| site.mass - offer.mass > floor)
-            {
-                site.offers.remove(0);
+            while let Some(lightest) = site.entries.pop_if(|entry| site.mass - entry.mass > floor) {
                 self.assigned[lightest.flyby as usize] = false;
-                let arrivals = site.offers.iter().map(|&number| offers[number as usize].arrival);
-                (site.first, site.last) = arrivals
-                    .fold((f64::INFINITY, f64::NEG_INFINITY), |(first, last), arrival| {
-                        (first.min(arrival), last.max(arrival))
-                    });
                 site.mass -= lightest.mass;
+                if lightest.arrival == site.first || lightest.arrival == site.last {
+                    let arrivals = || site.entries.iter().map(|entry| entry.arrival);
+                    site.first = arrivals().fold(f64::INFINITY, f64::min);
+                    site.last = arrivals().fold(f64::NEG_INFINITY, f64::max);
+                }
             }
         }
     }
 
     fn lightest(&self) -> usize {
-        (0..self.sites.len()).min_by(|&a, &b| self.sites[a].mass.total_cmp(&self.sites[b].mass)).unwrap_or(0)
+        let lighter = |least: (usize, f64), (index, site): (usize, &Site)| {
+            std::hint::select_unpredictable(site.mass < least.1, (index, site.mass), least)
+        };
+        self.sites.iter().enumerate().fold((0, f64::INFINITY), lighter).0
     }
 
     /// Section 4.2. It ends because each pass makes the lightest station heavier and no other as light.
-    fn rebalance(&mut self) {
+    fn rebalance(&mut self, mut observe: impl FnMut(f64, f64)) {
         loop {
-            self.shed(self.sites.iter().map(|site| site.mass).sum::<f64>() / self.sites.len() as f64);
+            let mean = self.sites.iter().map(|site| site.mass).sum::<f64>() / self.sites.len() as f64;
+            self.shed(mean);
             let lightest = self.lightest();
+            observe(self.sites[lightest].mass, mean);
             if !self.fill(lightest, 1) {
                 self.shed(self.sites[lightest].mass);
                 if !self.fill(lightest, 1) {
@@ -132,6 +166,10 @@ impl Allocation<'_> {
                 }
             }
         }
+    }
+
+    fn numbers(&self) -> Vec<Vec<u32>> {
+        self.sites.iter().map(|site| site.entries.iter().map(|entry| entry.number).collect()).collect()
     }
 
     /// J, with each chain trimmed after its last assigned asteroid (section 4.3).
@@ -147,46 +185,37 @@ impl Allocation<'_> {
             self.dispatcher.ring_au,
             &trimmed.collect::<Vec<_>>(),
         );
-        score - self.sites.iter().filter(|site| site.offers.is_empty()).count() as f64
+        score - self.sites.iter().filter(|site| site.entries.is_empty()).count() as f64
     }
 }
 
 impl Dispatcher {
     pub fn new(rules: Rules, ring_au: f64, offers: Vec<Offer>, trimmed_delta_v: Vec<Vec<f64>>) -> Self {
         let mut queues = vec![Vec::new(); rules.stations];
-        for (number, offer) in offers.iter().enumerate() {
-            queues[offer.station as usize].push((offer.arrival, offer.flyby, number as u32));
+        for (number, Offer { flyby, station, arrival, mass }) in (0..).zip(offers) {
+            queues[station as usize].push(Entry { arrival, mass, flyby, number });
         }
-        queues.iter_mut().for_each(|queue| queue.sort_by(|a, b| a.0.total_cmp(&b.0)));
-        Self { rules, ring_au, offers, queues, trimmed_delta_v }
+        queues.iter_mut().for_each(|queue| queue.sort_by(|a, b| a.arrival.total_cmp(&b.arrival)));
+        Self { rules, ring_au, queues, trimmed_delta_v }
     }
 
-    /// Section 4.1, and then 4.2.
-    fn allocate(&self, genes: Genes) -> Allocation<'_> {
-        let mut order: Vec<usize> = (0..self.rules.stations).collect();
-        order.sort_by(|&a, &b| genes.ranks[a].total_cmp(&genes.ranks[b]));
-        let site =
-            |station| Site { station, first: f64::INFINITY, last: f64::NEG_INFINITY, ..Site::default() };
-        let mut allocation = Allocation {
-            dispatcher: self,
-            gap_days: genes.gap_days,
-            sites: order.into_iter().map(site).collect(),
-            assigned: vec![false; self.trimmed_delta_v.iter().map(|costs| costs.len() - 1).sum()],
+    /// The estimated J for each row of genes. Where stations stay empty it is minus their number, to
+    /// guide an optimiser.
+    pub fn scores(&self, population: &[f64]) -> Vec<f64> {
+        let mut allocation = Allocation::new(self);
+        let score = |row| {
+            allocation.allocate(Genes::split(row));
+            allocation.rebalance(|_, _| {});
+            allocation.score()
         };
-        for (site, &count) in genes.counts.iter().enumerate() {
-            allocation.fill(site, count as usize);
-        }
-        allocation.rebalance();
-        allocation
+        population.chunks_exact(2 * self.rules.stations + 1).map(score).collect()
     }
 
-    /// The estimated J. Where stations stay empty it is minus their number, to guide an optimiser.
-    pub fn score(&self, genes: Genes) -> f64 {
-        self.allocate(genes).score()
-    }
-
-    /// The numbers of the offers that each station takes, in the order of building.
-    pub fn assign(&self, genes: Genes) -> Vec<Vec<u32>> {
-        self.allocate(genes).sites.into_iter().map(|site| site.offers).collect()
+    pub fn trace(&self, genes: Genes) -> Trace {
+        let (mut allocation, mut passes) = (Allocation::new(self), Vec::new());
+        allocation.allocate(genes);
+        let first_sites = allocation.numbers();
+        allocation.rebalance(|least, mean| passes.push((least, mean)));
+        Trace { first_sites, sites: allocation.numbers(), passes }
     }
 }

@@ -28,6 +28,8 @@ pub struct Settings {
     /// km/s.
     pub max_leg_delta_v: f64,
     pub max_total_delta_v: f64,
+    /// Off, nodes are ranked by equation 2 as printed.
+    pub credits_time: bool,
     /// Off, every asteroid gets a Lambert solve: the reference that the filter is tested against.
     pub filtered: bool,
 }
@@ -173,7 +175,8 @@ impl Search<'_> {
         let (leader, usual_days) = (level[0], leg_days[leg_days.len() / 2]);
         let leg_mass = leader.1.mass / self.ancestors(leader.0).count().max(1) as f64;
         for child in &mut children {
-            let legs = (leader.1.epoch + usual_days - child.epoch) / usual_days;
+            let legs = (leader.1.epoch + usual_days - child.epoch) / usual_days
+                * f64::from(self.settings.credits_time);
             let delta_v = child.delta_v + legs * 0.5 * self.settings.max_leg_delta_v;
             child.rank = (child.mass + legs * leg_mass) / self.world.rules.ship_penalty(delta_v);
         }

@@ -54,6 +54,7 @@ fn the_papers_beam_finds_the_best_tour_once_it_is_wide_enough() {
                 launch_interval_days: 0.0,
                 max_leg_delta_v: 10.0,
                 max_total_delta_v: 100.0,
+                credits_time: true,
                 filtered: true,
             };
             let candidates = depth_beam::Candidates {

@@ -2,7 +2,7 @@
 
 Vectors have their three components on the last axis, and the other axes broadcast. A row without an
 answer raises an exception that names it. With `mask=True` it gives zeros instead, and one more
-result says which rows are good.
+result says which rows are good. A row with a masked element has no answer.
 """
 
 import math
@@ -35,7 +35,7 @@ class _Batch:
     def __init__(self, mask: bool, **arguments: tuple[ArrayLike, int]) -> None:
         arrays, shapes = {}, {}
         for name, (value, width) in arguments.items():
-            array = as_floats(name, value)
+            array = as_floats(name, value, masked_as_nan=mask)
             if width and array.shape == (0,):
                 array = array.reshape(0, width)
             if width and array.shape[-1:] != (width,):

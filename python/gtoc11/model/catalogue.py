@@ -6,12 +6,13 @@ from functools import cached_property
 from typing import Any, NamedTuple, Self
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from gtoc11 import _core
 from gtoc11.errors import InputError
 from gtoc11.model.arrays import as_floats, common_shape
 from gtoc11.model.checked import Floats, Integers
+from gtoc11.model.epochs import JD_OF_MJD_ZERO, MAX_MJD, why_no_mjd
 
 #: The `checksum` of the organisers' catalogue.
 OFFICIAL_CHECKSUM = "f0f441c2f9cc60c34b4ed3013801622eba35d042a154f087eef2359108d699d1"
@@ -36,9 +37,34 @@ class Columns(NamedTuple):
         return cls(*np.moveaxis(rows, -1, 0))
 
 
+#: The rows that break it, the values to show, and a message with a place for one.
+Rule = tuple[NDArray[np.bool_], Floats, str]
+
+
+def value_rules(table: Floats) -> list[Rule]:
+    """The rules for each asteroid's orbit and mass."""
+    _, epoch, axis, eccentricity, inclination, *angles, mass = Columns.of(table)
+    widest = np.abs(angles).max(axis=0)
+    return [
+        (
+            epoch > MAX_MJD,
+            epoch,
+            f"the epoch {{:.15g}} is not an MJD (a Julian date is {JD_OF_MJD_ZERO} more)",
+        ),
+        (epoch < -MAX_MJD, epoch, "the epoch {:.15g} is not an MJD"),
+        (axis > 1000, axis, "a = {:.15g} is above 1000 AU; is it in km?"),
+        (axis < 0.01, axis, "a = {:.15g} AU is below 0.01"),
+        ((eccentricity < 0) | (eccentricity >= 1), eccentricity, "e = {:.15g} is not in [0, 1)"),
+        ((inclination < 0) | (inclination > 180), inclination, "i = {:.15g} is not between 0° and 180°"),
+        (widest > 1e4, widest, "an angle of {:.15g}° is beyond 10000°"),
+        (mass < 0, mass, "the mass {:.15g} kg is negative"),
+        (mass > 1e30, mass, "the mass {:.15g} kg is above 1e30"),
+    ]
+
+
 def faults(table: Floats) -> Iterator[tuple[int, str]]:
     """The first row that breaks each rule of a catalogue, and why."""
-    ids, epoch, axis, eccentricity, inclination, *angles, mass = Columns.of(table)
+    ids = Columns.of(table).id
     repeated = np.ones(len(ids), bool)
     repeated[np.unique(ids, return_index=True)[1]] = False
     rules: list[tuple[Any, Floats, str]] = [
@@ -49,15 +75,7 @@ def faults(table: Floats) -> Iterator[tuple[int, str]]:
             "the id {:.15g} is not a whole number from 1",
         ),
         (repeated, ids, "the id {:.15g} is repeated"),
-        (epoch > 1e6, epoch, "the epoch {:.15g} is not an MJD (a Julian date is 2400000.5 more)"),
-        (epoch < -1e6, epoch, "the epoch {:.15g} is not an MJD"),
-        (axis > 1000, axis, "a = {:.15g} is too large for AU; is it in km?"),
-        (axis < 0.01, axis, "a = {:.15g} AU is below 0.01"),
-        ((eccentricity < 0) | (eccentricity >= 1), eccentricity, "e = {:.15g} is not in [0, 1)"),
-        ((inclination < 0) | (inclination > 180), inclination, "i = {:.15g} is not between 0° and 180°"),
-        ((np.abs(angles) > 1e4).any(axis=0), ids, "asteroid {:.15g} has an angle beyond 10000°"),
-        (mass < 0, mass, "the mass {:.15g} kg is negative"),
-        (mass > 1e30, mass, "the mass {:.15g} kg is above 1e30"),
+        *value_rules(table),
     ]
     for broken, values, why in rules:
         if broken.any():
@@ -131,8 +149,8 @@ class Asteroids:
         given, epochs = as_floats("the asteroid id", asteroid), as_floats("mjd", mjd)
         if (fractional := ~(abs(given) < 1e18) | (given != np.floor(given))).any():
             raise InputError(f"asteroid {given[fractional].flat[0]:.15g} is not in the catalogue")
-        if (wild := ~(abs(epochs) <= 1e7)).any():
-            raise InputError(f"row {wild.argmax()}: the epoch {epochs.flat[wild.argmax()]} is not an MJD")
+        if (wild := ~(abs(epochs) <= MAX_MJD)).any():
+            raise InputError(f"row {wild.argmax()}: {why_no_mjd(epochs.flat[wild.argmax()])}")
         shape = common_shape({"asteroid": given.shape, "mjd": epochs.shape})
         ids, epochs = (
             x.ravel() if x.size == 1 else np.broadcast_to(x, shape).ravel() for x in (given, epochs)

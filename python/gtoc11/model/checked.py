@@ -1,6 +1,5 @@
 """Values that check themselves, with messages for the people who typed them."""
 
-import datetime
 import difflib
 import re
 from collections.abc import Collection, Mapping
@@ -11,29 +10,10 @@ from numpy.typing import NDArray
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 
 from gtoc11.errors import InputError
+from gtoc11.model.epochs import MAX_MJD, as_mjd
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
-
-_MJD_ZERO = datetime.datetime(1858, 11, 17, tzinfo=datetime.UTC)
-
-
-def as_mjd(epoch: object) -> object:
-    """An ISO date or a date object as MJD, taken as UTC unless it has a zone. Anything else is left."""
-    if isinstance(epoch, str):
-        try:
-            return float(epoch)
-        except ValueError:
-            pass
-        try:
-            epoch = datetime.datetime.fromisoformat(epoch)
-        except ValueError:
-            raise ValueError(f"{epoch!r} is neither an MJD nor an ISO date such as 2121-01-01") from None
-    if isinstance(epoch, datetime.date) and not isinstance(epoch, datetime.datetime):
-        epoch = datetime.datetime.combine(epoch, datetime.time())
-    if isinstance(epoch, datetime.datetime):
-        return (epoch.replace(tzinfo=epoch.tzinfo or datetime.UTC) - _MJD_ZERO) / datetime.timedelta(days=1)
-    return epoch
 
 
 def require_one_of(name: str, value: object, choices: Collection[str]) -> None:
@@ -59,7 +39,7 @@ def as_seconds(duration: float | str) -> float:
     return seconds
 
 
-Epoch = Annotated[float, BeforeValidator(as_mjd), Field(ge=-1e6, le=1e6)]
+Epoch = Annotated[float, BeforeValidator(as_mjd), Field(ge=-MAX_MJD, le=MAX_MJD)]
 
 
 class FieldError(InputError):

@@ -17,7 +17,7 @@ class Problem(Checked):
     start: Epoch = 95739.0
     end: Epoch = 103044.0
     #: Epoch (MJD), a (AU), e, and i, Ω, ω, M (degrees).
-    earth: tuple[float, float, float, float, float, float, float] = (
+    earth: tuple[Epoch, float, float, float, float, float, float] = (
         59396.0,
         0.9998012770769207,
         0.01693309475505424,

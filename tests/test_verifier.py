@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from gtoc11 import AU, DAY, MU_SUN, _core
 from gtoc11.formats.plan import read_plan
-from gtoc11.formats.solution import SolutionFile, render_solution
+from gtoc11.formats.solution import SolutionFile, read_solution, render_solution
 from gtoc11.model.mission import Mission
 from gtoc11.stages.check import check
 from scipy.integrate import solve_ivp
@@ -290,6 +290,42 @@ def test_a_file_in_another_spelling_scores_the_same_with_notes(lines, valid, jud
         part in notes
         for part in ("utf-16", "line 1: a comment", "line 2: semicolons", "line 3: decimal commas", "Fortran")
     )
+
+
+def notes_of(text, tmp_path):
+    (path := tmp_path / "notes.txt").write_text(text)
+    return [(note.line, note.message.partition(":")[0]) for note in read_solution(path).notes]
+
+
+SKELETON = (
+    "1 1 1\n96000.0 1e8 0 0 0 30 0 0 1 0 -1\n96100.0 1e8 0 0 0 30 0 0 0 0 81885\n1.0 0.0 0 0\n1\n"
+    "7 2 1\n97000.0 1e8 0 0 0 30 0 1e-4 0 0 5.0\n8 3 1\n97000 1e8 0 0 0 30 0 1e-4 0 0 5e13\n9 4 0"
+)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "line"),
+    [
+        ("81885", "81885.0", 3),
+        ("81885", "8.1885e4", 3),
+        ("0 -1", "0 -1.", 2),
+        ("1 1 1", "1.00 1 1", 1),
+        ("\n1\n", "\n1.0\n", 5),
+        ("7 2 1", "7 2 1e0", 6),
+        ("8 3 1", "8 3 1.0", 8),
+        ("9 4 0", "9 4 0.0", 10),
+    ],
+)
+def test_a_real_number_where_an_integer_belongs_gets_a_note(old, new, line, tmp_path):
+    assert notes_of(SKELETON, tmp_path) == []
+    (real,) = set(new.split()) - set(old.split())
+    assert notes_of(SKELETON.replace(old, new), tmp_path) == [(line, f"'{real}' where an integer belongs")]
+
+
+@pytest.mark.parametrize("words", ["unexpected", "1 DONE", "2 3 end,done"])
+def test_a_word_is_neither_a_fortran_exponent_nor_a_decimal_comma(words, tmp_path):
+    assert notes_of(f"{SKELETON}\n{words}", tmp_path) == []
+    assert notes_of(f"{SKELETON}\n{words}".replace("5e13", "5d13"), tmp_path) == [(9, "a Fortran exponent")]
 
 
 def test_stepwise_thrust_closes_the_whole_arc(priced_run, belt, tmp_path):

@@ -15,7 +15,7 @@ _PIECE = 1 << 16
 _NUMBER = re.compile(
     r"[+-]?(?:\d+(?:\.\d*|,\d+)?|[.,]\d+)(?:[de][+-]?\d+)?|[+-]?(?:nan|inf|infinity)", re.I | re.A
 )
-_DATE = re.compile(r"\d{4}-\d\d-\d\d(?:[T ].*)?")
+_DATE = re.compile(r"\d{4}-(?:\d\d|[A-Za-z]{3})-\d\d(?:[T ].*|[.,]\d*)?")
 _TO_PYTHON = str.maketrans(",dD", ".ee")
 _SAMPLE_LINES = 200
 
@@ -25,6 +25,10 @@ def has_only_numbers(content: str) -> bool:
     # Bytes are translated several times as fast as a string is, and small pieces stay in cache.
     pieces = (content[start : start + _PIECE].encode() for start in range(0, len(content), _PIECE))
     return content.isascii() and not any(piece.translate(None, _OFFICIAL_CHARACTERS) for piece in pieces)
+
+
+def is_number(field: str) -> bool:
+    return bool(_NUMBER.fullmatch(field))
 
 
 def is_value(field: str) -> bool:
@@ -63,8 +67,14 @@ def find_separator(content: str) -> str | None:
     lines = (COMMENT.sub("", line) for _, line in numbered_lines(content))
     for line in itertools.islice(filter(re.compile(r"\d").search, lines), _SAMPLE_LINES):
         cuts = {separator: split(line, separator) for separator in (None, ";", ",", "|", "\t")}
-        shares = {key: sum(map(is_value, cut)) / len(cut) for key, cut in cuts.items() if len(cut) > 2}
-        if shares and max(shares.values()) > 0.5:
+        counts = {key: sum(map(is_value, cut)) for key, cut in cuts.items()}
+        # Between separators, most cells may be blank or hold text.
+        shares = {
+            key: count / len(cuts[key])
+            for key, count in counts.items()
+            if len(cuts[key]) > 2 and (2 * count > len(cuts[key]) or (key and count > 2))
+        }
+        if shares:
             votes[max(shares, key=lambda separator: shares[separator])] += 1
     return votes.most_common(1)[0][0] if votes else None
 

@@ -104,7 +104,7 @@ def test_every_form_gives_the_same_catalogue_and_tours(form, write):
         ("2.5 0.125 3.5 80.25 70.5", "? ? ? ? ?", "line 1: 'a' is '.', not a number"),
         ("59396", "2459396.5", "line 1: .* not an MJD"),
         ("2 59396", "id epoch a e i raan argp M\n2 59396", "line 1: .*'mass'"),
-        ("2 59396", "id epoch a e i(rad) raan argp M mass\n2 59396", "line 1: .* radians"),
+        ("2 59396", "id epoch a e i(gon) raan argp M mass\n2 59396", r"line 1: .*'i\(gon\)'"),
     ],
 )
 def test_a_wrong_catalogue_gets_file_line_and_cause(old, new, message, write):
@@ -120,6 +120,7 @@ def test_a_wrong_catalogue_gets_file_line_and_cause(old, new, message, write):
         ("2 40", "11 40", "line 5: ship 11 is not one of"),
         ("96300.5", "196300.5", "line 3: .* outside the mission"),
         ("2 -1 95800.5\n", "", "line 4: ship 2 needs one launch"),
+        ("2 40", "2 0", "line 5: asteroid 0 is a deep-space impulse, and needs .* x_km"),
     ],
 )
 def test_wrong_tours_get_file_line_and_cause(old, new, message, write):

@@ -10,6 +10,7 @@ import typer
 from typer import Argument, Option
 
 from gtoc11.cli import interrupts
+from gtoc11.errors import InputError
 
 app = typer.Typer(
     help="Solve, verify and study GTOC11, the Dyson ring problem.",
@@ -19,7 +20,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-catalogue_app = typer.Typer(help="Fetch, make or describe a catalogue.", no_args_is_help=True)
+catalogue_app = typer.Typer(help="Fetch, import, make or describe a catalogue.", no_args_is_help=True)
 app.add_typer(catalogue_app, name="catalogue")
 
 
@@ -50,11 +51,26 @@ CatalogueFile = Annotated[
 ConfigFile = Annotated[
     Path | None, Option("--config", metavar="FILE.toml", help="Rules, ring and search settings.")
 ]
+ColumnTitles = Annotated[
+    list[str] | None,
+    Option("--column", metavar="NAME=TITLE", help="A column's title in the file, or its number. Repeatable."),
+]
 AsJson = Annotated[bool, Option("--json", help="Print JSON.")]
 Quiet = Annotated[bool, Option("--quiet", "-q", help="Show no progress.")]
 Seed = Annotated[int, Option(min=0, help="Fixes every random choice.")]
 Threads = Annotated[int | None, Option(min=1, help="Default: every core.")]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="A dask scheduler to spread the work over.")]
+
+
+def _columns(pairs: list[str] | None) -> dict[str, str]:
+    columns: dict[str, str] = {}
+    for pair in pairs or ():
+        name, _, title = pair.partition("=")
+        if not (name and title):
+            raise InputError(f"--column takes NAME=TITLE, such as argp='arg. periap.'; not {pair!r}")
+        if columns.setdefault(name, title) != title:
+            raise InputError(f"column '{name}' is given twice")
+    return columns
 
 
 def _show_version(wanted: bool) -> None:
@@ -148,13 +164,14 @@ def tours(
     file: Annotated[Path, Argument(help="Rows of ship, asteroid and epoch_mjd.")],
     catalogue: CatalogueFile = None,
     config: ConfigFile = None,
+    column: ColumnTitles = None,
     as_json: AsJson = False,
 ) -> None:
-    """Give each tour's Δv, with one Lambert arc a leg and the cheapest impulses at each flyby."""
+    """Give each tour's Δv, with a Lambert arc from row to row and the cheapest impulses at each flyby."""
     from gtoc11.cli import results
     from gtoc11.stages.fleet import Fleet
 
-    results.show_tours(Fleet.load(file, catalogue, config), as_json)
+    results.show_tours(Fleet.load(file, catalogue, config, _columns(column)), as_json)
 
 
 @app.command()
@@ -266,6 +283,35 @@ def fetch(
     from gtoc11.formats import download
 
     print(f"The official catalogue is cached as {download.fetch(url)}")
+
+
+@catalogue_app.command("import")
+def import_table(
+    file: Annotated[Path, Argument(help="A table from JPL, the Minor Planet Center, another GTOC, or you.")],
+    out: Annotated[
+        Path, Option(metavar="FILE", help="A new file; packed if it ends in .xz, .gz, .bz2 or .zip.")
+    ],
+    density: Annotated[
+        float | None, Option(metavar="KG_M3", help="Estimate missing masses from the diameter, else from H.")
+    ] = None,
+    albedo: Annotated[
+        float | None, Option(metavar="P", help="For H, where a row has none of its own. Default: 0.14.")
+    ] = None,
+    mass: Annotated[float | None, Option(metavar="KG", help="For each row that has no other mass.")] = None,
+    column: ColumnTitles = None,
+) -> None:
+    """Write a table of asteroids as a catalogue, and list the rows that cannot be used."""
+    from gtoc11.cli import results
+    from gtoc11.formats.catalogue import import_catalogue, write_catalogue
+    from gtoc11.formats.files import fault
+    from gtoc11.formats.masses import USUAL_ALBEDO, MassModel
+
+    if out.exists():
+        raise fault(out, None, "exists already; choose another name")
+    model = MassModel(density, USUAL_ALBEDO if albedo is None else albedo, mass)
+    imported = import_catalogue(file, _columns(column), model)
+    write_catalogue(out, imported.table, imported.names)
+    results.show_import(imported, out)
 
 
 @catalogue_app.command()

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterable, Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -15,6 +16,7 @@ from gtoc11.model.verdict import LEADERBOARD, Verdict
 
 if TYPE_CHECKING:
     from gtoc11.api.solving import Result
+    from gtoc11.formats.catalogue import Imported
     from gtoc11.stages.fleet import Fleet
 
 
@@ -107,6 +109,21 @@ def show_tours(fleet: "Fleet", as_json: bool) -> None:
         "Tours", ["Ship", "Asteroids", "Δv (km/s)"], rows, ["All", str(sum(counts)), f"{sum(delta_v):.6f}"]
     )
     print(f"Catalogue: {catalogue}")
+
+
+def show_import(imported: "Imported", out: Path) -> None:
+    for line, name, cause in imported.unusable:
+        print(f"Left out line {line}{f', {name}' * bool(name)}: {cause}")
+    sources = (f"{count:,} from {source}" for source, count in imported.mass_sources.most_common())
+    print(f"Masses: {', '.join(sources)}")
+    if imported.names is not None:
+        kept = ", and each name is in a comment" * any(imported.names)
+        print(f"Ids: not every asteroid has a number, so the rows are numbered from 1{kept}")
+    kept_rows, left_out = len(imported.table), len(imported.unusable)
+    print(
+        f"Wrote {out}: {kept_rows:,} asteroid{'s' * (kept_rows != 1)}; "
+        f"{left_out:,} row{'s' * (left_out != 1)} left out"
+    )
 
 
 def show_catalogue(catalogue: Asteroids, as_json: bool) -> None:

@@ -9,6 +9,8 @@ from gtoc11.errors import InputError
 from gtoc11.formats.cache import cached_catalogue
 from gtoc11.formats.catalogue import read_catalogue
 from gtoc11.formats.files import PathLike, fault
+from gtoc11.formats.header import Choices
+from gtoc11.formats.masses import USUAL_ALBEDO, MassModel
 from gtoc11.model.catalogue import SYNTHETIC, Asteroids
 from gtoc11.model.synthetic import OFFICIAL_SIZE, synthetic_table
 
@@ -17,9 +19,22 @@ class Catalogue(Asteroids):
     """Asteroids on fixed ellipses, known by id."""
 
     @classmethod
-    def load(cls, path: PathLike) -> Self:
-        """Reads a catalogue file, plain or packed."""
-        return cls(read_catalogue(path), os.fspath(path))
+    def load(
+        cls,
+        path: PathLike,
+        columns: Choices | None = None,
+        density_kg_m3: float | None = None,
+        albedo: float | None = USUAL_ALBEDO,
+        mass_kg: float | None = None,
+    ) -> Self:
+        """Reads a catalogue, or a table from JPL, the Minor Planet Center or another GTOC; plain or packed.
+
+        `columns` gives the title, or the number from 1, of each column that is not understood. A row without
+        a mass gets one from its diameter or H if there is a density, and else `mass_kg`. A row that cannot
+        be used is an `InputError`; `gtoc11 catalogue import` writes a catalogue without such rows.
+        """
+        model = MassModel(density_kg_m3, USUAL_ALBEDO if albedo is None else albedo, mass_kg)
+        return cls(read_catalogue(path, columns, model), os.fspath(path))
 
     @classmethod
     def synthetic(cls, size: int = OFFICIAL_SIZE, seed: int = 0) -> Self:

@@ -7,6 +7,7 @@ from typing import Self
 
 from gtoc11.errors import InputError
 from gtoc11.formats.files import PathLike, packed_for, refuse_to_replace, write_atomically
+from gtoc11.formats.header import Choices
 from gtoc11.formats.settings import Config, read_settings
 from gtoc11.formats.tours import read_tours, render_tours
 from gtoc11.model.arrays import as_floats
@@ -72,11 +73,17 @@ class Fleet(Value):
         return Job.of(self._mission, self._settings, config, effort, seed, progress)
 
     @classmethod
-    def load(cls, path: PathLike, catalogue: CatalogueChoice = None, config: Config = None) -> Self:
-        """Reads a file of ship, asteroid and epoch_mjd."""
+    def load(
+        cls,
+        path: PathLike,
+        catalogue: CatalogueChoice = None,
+        config: Config = None,
+        columns: Choices | None = None,
+    ) -> Self:
+        """Reads a file of ship, asteroid and epoch_mjd. `columns` gives titles that are not understood."""
         settings = read_settings(config)
         mission = Mission(settings.problem, choose_catalogue(catalogue))
-        mission.tours.delta_v(tours := read_tours(path, mission))
+        mission.tours.delta_v(tours := read_tours(path, mission, columns))
         return cls._of(mission, settings, tours)
 
     def save(self, path: PathLike) -> None:

@@ -1,0 +1,45 @@
+"""tours.csv holds all that a fleet flies."""
+
+from pathlib import Path
+
+import pytest
+from gtoc11 import Fleet, InputError, Plan
+from gtoc11.formats.tours import render_tours
+
+STORED = Path(__file__).parent / "fixtures" / "v1" / "priced"
+
+
+@pytest.fixture(scope="module")
+def flown():
+    return Plan.load(STORED / "plan.json").fleet
+
+
+@pytest.fixture
+def saved(flown, tmp_path):
+    flown.save(tmp_path / "tours.csv")
+    return tmp_path / "tours.csv"
+
+
+def test_saved_tours_cost_what_was_flown(flown, saved):
+    catalogue = flown._mission.catalogue
+    assert saved.read_text().startswith("ship,asteroid,epoch_mjd,x_km,y_km,z_km\n")
+    assert Fleet.load(saved, catalogue).delta_v_km_s == flown.delta_v_km_s
+    assert sum(Fleet.load(STORED / "tours.csv", catalogue).delta_v_km_s) > sum(flown.delta_v_km_s)
+    for text in (saved.read_text().replace(",", " "), saved.read_text().partition("\n")[2]):
+        saved.write_text(text)
+        assert Fleet.load(saved, catalogue).delta_v_km_s == flown.delta_v_km_s
+
+
+def test_tours_without_deep_space_impulses_keep_their_bytes_and_so_their_checksum(flown):
+    tours = Fleet.load(STORED / "tours.csv", flown._mission.catalogue)._tours
+    assert render_tours(tours) == (STORED / "tours.csv").read_text()
+
+
+def test_a_deep_space_impulse_needs_a_flyby_after_it_and_room_on_its_leg(flown, saved):
+    catalogue, lines = flown._mission.catalogue, saved.read_text().splitlines()
+    line = next(number for number, text in enumerate(lines, 1) if text.split(",")[1] == "0")
+    with pytest.raises(InputError, match=f"line {line}: impulses_per_leg = 2 leaves no room"):
+        Fleet.load(saved, catalogue, {"problem": {"impulses_per_leg": 2}})
+    saved.write_text("\n".join(lines[:line]))
+    with pytest.raises(InputError, match=f"line {line}: a deep-space impulse must be followed by a flyby"):
+        Fleet.load(saved, catalogue)

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from gtoc11.errors import ConvergenceError, InputError
 from gtoc11.model.arrays import as_floats, common_shape
 from gtoc11.model.catalogue import Asteroids
+from gtoc11.model.epochs import MAX_MJD, why_no_mjd
 from gtoc11.model.mission import Mission
 from gtoc11.model.problem import Problem
 from gtoc11.model.ring import Ring
@@ -74,12 +75,7 @@ def _questions(
         "departure_mjd": departure_mjd,
         "station": 1 if station is None else station,
     }
-    arrays = {
-        name: np.where(np.ma.getmask(value), np.nan, as_floats(name, value.data))
-        if isinstance(value, np.ma.MaskedArray) and mask
-        else as_floats(name, value)
-        for name, value in given.items()
-    }
+    arrays = {name: as_floats(name, value, masked_as_nan=mask) for name, value in given.items()}
     shape, last = (
         common_shape({name: array.shape for name, array in arrays.items()}),
         mission.problem.stations,
@@ -88,10 +84,8 @@ def _questions(
     asked = ~(np.isnan(rows).any(axis=0) & mask)
     ids, departures, stations = rows[:, asked]
     mission.catalogue.rows(ids)
-    if (wild := ~(abs(departures) <= 1e6)).any():
-        raise InputError(
-            f"the departure must be an MJD, not {departures[wild][0]:.15g} (a Julian date is 2400000.5 more)"
-        )
+    if (wild := ~(abs(departures) <= MAX_MJD)).any():
+        raise InputError(why_no_mjd(departures[wild][0]))
     if (unknown := ~np.isin(stations, range(1, last + 1))).any():
         raise InputError(f"station {stations[unknown][0]:g} is not one of 1 to {last}")
     return [

@@ -42,9 +42,9 @@ class PaperSettings(Checked):
     leg_days: float = Field(default=180.0, ge=10, le=2000)
     ring_radius_au: float = Field(default=1.11, ge=0.05, le=100)
     launch_interval_days: float = Field(default=36.525, ge=0, le=2000)
-    # 2.3
+    # 2.3. The paper's width is 600.
     ranking: Literal["timed", "printed"] = "timed"
-    beam_width: int = Field(default=600, ge=1, le=MAX_BEAM_WIDTH)
+    beam_width: int = Field(default=2000, ge=1, le=MAX_BEAM_WIDTH)
     leg_spread_days: float = Field(default=30.0, ge=0)
     # 2.4
     epoch_generations: int = Field(default=400, ge=1)
@@ -82,7 +82,7 @@ PAPER_EFFORTS: dict[Effort, PaperSettings] = {
     ),
     "standard": PaperSettings(),
     "deep": PaperSettings(
-        beam_width=2000,
+        beam_width=8000,
         epoch_generations=2000,
         dispatcher_population=4000,
         finalist_radii=5,

@@ -94,6 +94,8 @@ PAPER_EFFORTS: dict[Effort, PaperSettings] = {
 class PricedSettings(Checked):
     #: How many of the asteroids that deliver most are charted and searched.
     candidates: int = Field(default=18_000, ge=1, le=200_000)
+    #: How many of them get exact charts, to which the others' are fitted.
+    exact_charts: int = Field(default=500, ge=100, le=200_000)
     #: Departure points round each orbit, and delays at each.
     atlas_points: int = Field(default=10, ge=4, le=64)
     atlas_levels: int = Field(default=3, ge=1, le=8)

@@ -48,6 +48,10 @@ class Size(NamedTuple):
     points: int
 
     @property
+    def free_level(self) -> int:
+        return LEVELS_DEG[self.levels].index(0)
+
+    @property
     def layout(self) -> Layout:
         return Layout(self.points, [math.radians(level) for level in LEVELS_DEG[self.levels]])
 
@@ -62,6 +66,13 @@ class Atlas:
     #: A cluster gives it to each worker once.
     is_large: ClassVar[bool] = True
 
+    @staticmethod
+    def of(ring: Ring, ids: Integers, size: Size, days: Floats, sweeps: Floats) -> "Atlas":
+        """Of one smooth family, without costates."""
+        charts = np.zeros((*days.shape, 1), _ENTRY)
+        charts["days"], charts["sweep_rad"], charts["joined"] = days[..., None], sweeps[..., None], 1
+        return Atlas(ring, ids, size, charts.view(np.float32))
+
     def opportunities(self, mission: Mission) -> _core.Opportunities:
         charts = np.require(self.charts, requirements=["A", "C"])
         return _core.Opportunities(
@@ -74,13 +85,17 @@ class Atlas:
         return np.asarray(self.charts.view(_ENTRY)["days"].squeeze(-1))
 
     @property
+    def sweeps(self) -> NDArray[np.float32]:
+        return np.asarray(self.charts.view(_ENTRY)["sweep_rad"].squeeze(-1))
+
+    @property
     def failed_solves(self) -> int:
         return int(np.isnan(self.days).sum())
 
     @property
     def family_jumps(self) -> int:
         """Pairs of neighbouring points between which nothing is interpolated."""
-        return int((self.charts.view(_ENTRY)["joined"][:, LEVELS_DEG[self.size.levels].index(0)] == 0).sum())
+        return int((self.charts.view(_ENTRY)["joined"][:, self.size.free_level] == 0).sum())
 
     @property
     def quickest_days(self) -> Floats:

@@ -13,7 +13,7 @@ from gtoc11.model.ring import Ring
 from gtoc11.model.settings import Effort
 from gtoc11.model.tours import Trajectories, flybys
 from gtoc11.priced import dispatcher
-from gtoc11.priced.atlas import Atlas, Size, chart_atlas
+from gtoc11.priced.candidates import chart_candidates
 from gtoc11.priced.ring import choose_ring
 from gtoc11.priced.ring_fit import fit_round
 from gtoc11.priced.rounds import Rounds, finish
@@ -66,34 +66,10 @@ def _ring(job: Job, own: Fleet | None) -> _Survey:
     return _Survey(ring, screen, own)
 
 
-def _chart(job: Job, survey: _Survey) -> Atlas:
-    settings, stations = job.settings.priced, job.mission.problem.stations
-    started, ids = time.monotonic(), survey.screen.best(job.mission, survey.ring, settings.candidates)
-    if len(ids) < stations:
-        raise NoSolutionError(
-            f"only {len(ids)} asteroids can reach the ring in time: too few for {stations} stations"
-        )
-    with job.progress.task("Atlas") as task:
-        task.total, size = len(ids), Size(settings.atlas_levels, settings.atlas_points)
-        atlas = chart_atlas(job.mission, survey.ring, ids, size, job.workers, task)
-    solves, failed = atlas.days.size, atlas.failed_solves
-    job.progress.say(
-        f"Atlas: {len(ids):,} asteroids, {solves:,} transfers, of which {failed:,} were not found"
-    )
-    job.figures["atlas"] = {
-        "asteroids": len(ids),
-        "solves": solves,
-        "failed_solves": failed,
-        "family_jumps": atlas.family_jumps,
-    }
-    job.log("atlas", started)
-    return atlas
-
-
 def _atlas(job: Job, survey: _Survey) -> _Survey:
     """The atlas lives in the cache. A job that goes on charts it only if it has rounds left to do."""
     if job.until == "atlas" and not survey.own:
-        _chart(job, survey)
+        chart_candidates(job, survey.ring, survey.screen)
     return survey
 
 
@@ -113,7 +89,7 @@ def _fit(job: Job, ring: Ring, own: Fleet) -> Fleet:
 
 def _tours(job: Job, survey: _Survey) -> Fleet:
     def prepare() -> Callable[[SearchState | None, np.random.Generator], SearchState]:
-        atlas, started = _chart(job, survey), time.monotonic()
+        atlas, started = chart_candidates(job, survey.ring, survey.screen), time.monotonic()
         with job.progress.task("Opportunities"):
             search = FleetSearch(job.mission, atlas, job.settings.priced, TUNING, job.workers)
         job.log("opportunities", started)

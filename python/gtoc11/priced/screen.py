@@ -26,7 +26,7 @@ def _normals(inclination_deg: Floats, raan_deg: Floats) -> Floats:
     return np.stack([np.sin(i) * np.sin(node), -np.sin(i) * np.cos(node), np.cos(i)], -1)
 
 
-def _parts(mission: Mission, rows: Floats, ring: Ring) -> Floats:
+def thrust_days(mission: Mission, rows: Floats, ring: Ring) -> Floats:
     """The days of thrust that the change of size, of eccentricity and of plane would each take alone."""
     orbits = Columns.of(rows)
     speed, ring_speed = np.sqrt(MU_SUN / AU / orbits.a_au), np.sqrt(MU_SUN / AU / ring.radius_au)
@@ -63,7 +63,7 @@ class Screen:
         )
 
     def days(self, mission: Mission, rows: Floats, ring: Ring) -> Floats:
-        rough, variables = _variables(_parts(mission, rows, ring), rows)
+        rough, variables = _variables(thrust_days(mission, rows, ring), rows)
         if self.coefficients:
             rough *= (np.array(self.coefficients)[:, None] * self._terms(variables)).sum(axis=0).clip(0.5, 5)
         return rough
@@ -76,12 +76,16 @@ class Screen:
 
     def best(self, mission: Mission, ring: Ring, count: int) -> Integers:
         """The ids of up to `count` asteroids that deliver most, rising."""
+        return np.sort(self.ranked(mission, ring, count))
+
+    def ranked(self, mission: Mission, ring: Ring, count: int) -> Integers:
+        """The same, best first."""
         table = mission.catalogue.table
         masses = np.concatenate(
             [self.masses(mission, rows, ring)[0] for rows in np.array_split(table, len(table) // 50_000 + 1)]
         )
         ranked = np.argsort(-masses, kind="stable")[:count]
-        ids: Integers = np.sort(mission.catalogue.ids[ranked[masses[ranked] > 0]])
+        ids: Integers = mission.catalogue.ids[ranked[masses[ranked] > 0]]
         return ids
 
 
@@ -98,7 +102,7 @@ def fit_screen(mission: Mission, ring: Ring, ids: Integers, random: np.random.Ge
         days = chart_here(mission, near, sample, Size(levels=1, points=_DEPARTURES)).days
         exact.append(np.quantile(days, _TYPICAL, axis=(1, 2)))
         rows = mission.catalogue.rows(sample)
-        estimate, point = _variables(_parts(mission, rows, near), rows)
+        estimate, point = _variables(thrust_days(mission, rows, near), rows)
         rough.append(estimate)
         variables.append(point)
     ratio = np.concatenate(exact) / np.concatenate(rough)

@@ -46,6 +46,10 @@ class Tuning:
         sweeps=20, first_fine_km_s=0.02, last_fine_km_s=0.4, toll_step=0.45, rebuilds=15
     )
 
+    attraction_km_s: float = 0.0
+    #: The first windows are annealed on so many of the best asteroids, for so many moves.
+    population: int = 1200
+    population_moves: int = 1500
     #: Of the windows' annealing in each round.
     annealing_moves: int = 1200
     #: How far the prices and the exchange rate move towards those of each new fleet.

@@ -70,24 +70,55 @@ pub struct Opportunities {
     offers: Vec<Offers>,
 }
 
-/// Component `part` of one level's periodic samples, at `position` points from the first. NaN between
-/// two points that are not of one family; the slopes beside such a break take only its own side.
-fn periodic(samples: &[Entry], part: usize, position: f64) -> f64 {
-    let (count, first) = (samples.len() as i64, position.floor() as i64);
-    let entry = |k: i64| &samples[(first + k).rem_euclid(count) as usize];
-    let at = |k: i64| f64::from(entry(k)[part]);
-    let joined = |k: i64| entry(k)[JOINED] == 1.0 && !at(k + 1).is_nan();
-    let slope = |k: i64| match [-2, -1, 0, 1].map(|offset| joined(k + offset)) {
-        [true, true, true, true] => (8.0 * (at(k + 1) - at(k - 1)) - at(k + 2) + at(k - 2)) / 12.0,
-        [_, true, true, _] => 0.5 * (at(k + 1) - at(k - 1)),
-        [_, true, false, _] => at(k) - at(k - 1),
+/// Component `part` of one level's periodic samples between point `first` and the next, as a function of
+/// the share of that interval. NaN between two points that are not of one family; the slopes beside such
+/// a break take only its own side.
+fn interval(samples: &[Entry], part: usize, first: usize) -> impl Fn(f64) -> f64 {
+    // From two points before the first to three after.
+    let entries: [&Entry; 6] =
+        std::array::from_fn(|k| &samples[(first + 2 * samples.len() + k - 2) % samples.len()]);
+    let at = |k: usize| f64::from(entries[k][part]);
+    let joined = |k: usize| entries[k][JOINED] == 1.0 && !at(k + 1).is_nan();
+    let slope = |k: usize| match (joined(k - 2) && joined(k + 1), joined(k - 1), joined(k)) {
+        (true, true, true) => (8.0 * (at(k + 1) - at(k - 1)) - at(k + 2) + at(k - 2)) / 12.0,
+        (_, true, true) => 0.5 * (at(k + 1) - at(k - 1)),
+        (_, true, false) => at(k) - at(k - 1),
         _ => at(k + 1) - at(k),
     };
-    match position - first as f64 {
-        0.0 => at(0),
-        share if joined(0) => hermite([at(0), at(1)], [slope(0), slope(1)], share),
-        _ => f64::NAN,
+    let (values, slopes) = ([at(2), if joined(2) { at(3) } else { f64::NAN }], [slope(2), slope(3)]);
+    move |share| if share == 0.0 { values[0] } else { hermite(values, slopes, share) }
+}
+
+/// The same at `position` points from the first.
+fn periodic(samples: &[Entry], part: usize, position: f64) -> f64 {
+    interval(samples, part, position.floor().rem_euclid(samples.len() as f64) as usize)(
+        position - position.floor(),
+    )
+}
+
+/// In a portable build, `ceil` is a library call.
+fn ceiling(x: f64) -> i64 {
+    x as i64 + i64::from((x as i64 as f64) < x)
+}
+
+/// The crossings by station, then by its whole turns, and else in their order: a counting sort.
+fn by_station(crossings: &[(i64, Choice)], stations: i64) -> Vec<(i64, Choice)> {
+    let all = || crossings.iter().map(|crossing| crossing.0);
+    let lowest = all().min().unwrap_or(0).div_euclid(stations) * stations;
+    let mut starts = vec![0; (all().max().unwrap_or(0) - lowest + 1) as usize];
+    all().for_each(|station| starts[(station - lowest) as usize] += 1);
+    let mut total = 0;
+    for station in 0..stations as usize {
+        for start in starts.iter_mut().skip(station).step_by(stations as usize) {
+            (*start, total) = (total, total + *start);
+        }
     }
+    let mut sorted = crossings.to_vec();
+    for crossing in crossings {
+        let start = &mut starts[(crossing.0 - lowest) as usize];
+        (sorted[*start], *start) = (*crossing, *start + 1);
+    }
+    sorted
 }
 
 fn offers(destination: &Destination, body: &Body, layout: &Layout, chart: &[Entry]) -> Offers {
@@ -103,37 +134,40 @@ fn offers(destination: &Destination, body: &Body, layout: &Layout, chart: &[Entr
     let stations_a_turn = (TAU - destination.rate * period) / destination.spacing();
 
     // Each crossing: the station, not wrapped, then the choice.
-    let mut crossings: Vec<(i64, Choice)> = Vec::new();
+    let (mut found, mut path) = (Vec::new(), Vec::<(f64, f64)>::new());
     for (level, samples) in chart.chunks(layout.points).enumerate() {
-        let node = |node: usize| {
-            let position = node as f64 / PIECES as f64;
-            let (days, sweep) = (periodic(samples, 0, position), periodic(samples, 1, position));
-            (days, destination.station_at(longitude(node) + sweep, rules.start + departures[node] + days))
-        };
-        let path: Vec<(f64, f64)> = (0..=nodes).map(node).collect();
-        for (turn, (ends, epochs)) in turns.clone().flat_map(|turn| {
-            path.windows(2).zip(departures.windows(2)).map(move |piece| (turn as f64, piece))
-        }) {
-            let (from, to) = (ends[0].1 + turn * stations_a_turn, ends[1].1 + turn * stations_a_turn);
-            let earliest = epochs[0] + turn * period;
-            if !(from + to).is_finite()
-                || earliest < -period / 4.0
-                || earliest + ends[0].0 > horizon + period / 4.0
-            {
-                continue;
+        path.clear();
+        for point in 0..=layout.points {
+            let (days, sweep) = (interval(samples, 0, point), interval(samples, 1, point));
+            for node in point * PIECES..((point + 1) * PIECES).min(nodes + 1) {
+                let share = (node % PIECES) as f64 / PIECES as f64;
+                let (days, reached) = (days(share), longitude(node) + sweep(share));
+                path.push((days, destination.station_at(reached, rules.start + departures[node] + days)));
             }
-            for station in from.min(to).ceil() as i64..from.max(to).ceil() as i64 {
-                let share = (station as f64 - from) / (to - from);
-                let departure = earliest + share * (epochs[1] - epochs[0]);
-                let arrival = departure + ends[0].0 + share * (ends[1].0 - ends[0].0);
-                crossings.push((
-                    station,
-                    Choice { departure: departure as f32, arrival: arrival as f32, level: level as f32 },
-                ));
+        }
+        for turn in turns.clone().map(|turn| turn as f64) {
+            for (ends, epochs) in path.windows(2).zip(departures.windows(2)) {
+                let (from, to) = (ends[0].1 + turn * stations_a_turn, ends[1].1 + turn * stations_a_turn);
+                let earliest = epochs[0] + turn * period;
+                if !(from + to).is_finite()
+                    || earliest < -period / 4.0
+                    || earliest + ends[0].0 > horizon + period / 4.0
+                {
+                    continue;
+                }
+                for station in ceiling(from.min(to))..ceiling(from.max(to)) {
+                    let share = (station as f64 - from) / (to - from);
+                    let departure = earliest + share * (epochs[1] - epochs[0]);
+                    let arrival = departure + ends[0].0 + share * (ends[1].0 - ends[0].0);
+                    found.push((
+                        station,
+                        Choice { departure: departure as f32, arrival: arrival as f32, level: level as f32 },
+                    ));
+                }
             }
         }
     }
-    crossings.sort_by_key(|&(station, _)| (station.rem_euclid(stations), station));
+    let crossings = by_station(&found, stations);
     let mut offers = Offers { station_starts: vec![0; rules.stations + 1], ..Offers::default() };
     for family in crossings.chunk_by(|a, b| a.0 == b.0) {
         // Where the phase turns back, a level crosses more than once, and no curve joins the crossings.

@@ -1,0 +1,126 @@
+"""Charts for many asteroids, from a polynomial that is fitted to the exact charts of a few.
+
+Turned so that it starts at longitude zero, a transfer depends on five numbers: the orbit's size, and
+its vectors of eccentricity and of tilt to the ring. A mirror image takes as long, so the tilt
+enters squared.
+"""
+
+import itertools
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gtoc11.model.catalogue import Columns
+from gtoc11.model.checked import Floats, Integers
+from gtoc11.model.mission import Mission
+from gtoc11.model.ring import Ring
+from gtoc11.priced.atlas import Atlas, Size
+from gtoc11.priced.screen import thrust_days
+
+#: Of size, eccentricity along and across the radius, and the squared tilt: whole, along and across.
+#: The square of the last follows from the two before it. That makes 246 terms of degree 6 at most.
+_POWERS = [
+    powers
+    for powers in itertools.product(*[range(7)] * 3, range(4), range(4), range(2))
+    if sum(powers[:3]) + 2 * sum(powers[3:]) <= 6
+]
+_RIDGE = 1e-6
+#: Errors beyond this many times the median count less, since they are of other families of extremals.
+_OUTLIER = 3.0
+#: One chart in so many is kept out of the fit, to measure its error.
+_HELD_OUT = 8
+_BATCH = 1024
+
+
+def _variables(mission: Mission, ring: Ring, ids: Integers, points: int) -> tuple[Floats, Floats]:
+    """A rough flight time for each asteroid, and the six variables by asteroid and departure point."""
+    rows = mission.catalogue.rows(ids)
+    orbits, (_, eccentric, tilted) = Columns.of(rows), (parts := thrust_days(mission, rows, ring))
+    rough, turn = np.sqrt((parts**2).sum(axis=0)) + 1, np.exp(-2j * np.pi * np.arange(points) / points)
+
+    def pole(inclination_deg: Floats | float, raan_deg: Floats | float) -> NDArray[np.complex128]:
+        return np.asarray(np.tan(np.radians(inclination_deg) / 2) * np.exp(1j * np.radians(raan_deg)))
+
+    node = np.angle(pole(orbits.i_deg, orbits.raan_deg) - pole(ring.inclination_deg, ring.raan_deg))
+    shape = np.outer(eccentric / rough * np.exp(1j * np.radians(orbits.raan_deg + orbits.argp_deg)), turn)
+    tilt = np.outer(tilted / rough * np.exp(1j * node), turn) ** 2
+    size = np.outer(np.log(rough), np.ones(points))
+    return rough, np.array([size, shape.real, shape.imag, abs(tilt), tilt.real, tilt.imag])
+
+
+def _terms(variables: Floats, ranges: Floats) -> Floats:
+    """By asteroid and point, then by term. The polynomial is not trusted beyond the ranges."""
+    low, high = ranges[..., None]
+    scaled = 2 * (variables.reshape(len(variables), -1).clip(low, high) - low) / (high - low + 1e-12) - 1
+    terms, known = (
+        np.ones((len(_POWERS), scaled.shape[1])),
+        {powers: row for row, powers in enumerate(_POWERS)},
+    )
+    for row, powers in enumerate(_POWERS[1:], 1):
+        last = max(index for index, power in enumerate(powers) if power)
+        lower = tuple(power - (index == last) for index, power in enumerate(powers))
+        np.multiply(terms[known[lower]], scaled[last], out=terms[row])
+    return terms.T
+
+
+def _robust_fit(terms: Floats, values: Floats) -> Floats:
+    """Huber's fit of each column, all weighted by the first's errors. Rows with NaN are left out."""
+    solved = np.isfinite(values).all(axis=1)
+    terms, values, weights = terms[solved], values[solved], np.ones((solved.sum(), 1))
+    for _ in range(3):
+        weighted = (terms * weights).T
+        coefficients = np.linalg.solve(weighted @ terms + _RIDGE * np.eye(terms.shape[1]), weighted @ values)
+        errors = abs(terms @ coefficients - values)[:, :1] + 1e-12
+        weights = (_OUTLIER * np.median(errors) / errors).clip(max=1) if len(errors) else weights
+    return np.asarray(coefficients)
+
+
+@dataclass(frozen=True)
+class Surrogate:
+    ring: Ring
+    levels: int
+    #: The least and the greatest of each variable in the fit.
+    ranges: Floats
+    #: By term, then by level its days and its sweep, as shares of the rough flight time.
+    coefficients: Floats
+    #: The median, on charts that were held out, of the quickest level's relative error in flight time.
+    error: float
+
+    @classmethod
+    def fit(cls, mission: Mission, exact: Atlas) -> Self:
+        rough, variables = _variables(mission, exact.ring, exact.ids, exact.size.points)
+        ranges = np.array([variables.min(axis=(1, 2)), variables.max(axis=(1, 2))])
+        terms, held = (
+            _terms(variables, ranges),
+            np.repeat(np.arange(len(rough)) % _HELD_OUT == 0, exact.size.points),
+        )
+        values = np.stack([exact.days, exact.sweeps], -1) / rough[:, None, None, None]
+        levels = values.swapaxes(0, 1).reshape(exact.size.levels, len(terms), 2)
+        free = levels[exact.size.free_level]
+        errors = abs(terms[held] @ _robust_fit(terms[~held], free[~held]) / free[held] - 1)[:, 0]
+        coefficients = np.hstack([_robust_fit(terms, level) for level in levels])
+        return cls(
+            exact.ring,
+            exact.size.levels,
+            ranges,
+            coefficients,
+            float(np.median(np.nan_to_num(errors, nan=1)).round(5)),
+        )
+
+    def atlas(self, mission: Mission, ids: Integers, points: int) -> Atlas:
+        """It has no costates, so it serves a search and no exact solve."""
+
+        def batch(ids: Integers) -> Floats:
+            rough, variables = _variables(mission, self.ring, ids, points)
+            shares = (_terms(variables, self.ranges) @ self.coefficients).reshape(
+                len(ids), points, self.levels, 2
+            )
+            return np.asarray(shares.swapaxes(1, 2) * rough[:, None, None, None])
+
+        days, sweeps = np.moveaxis(
+            np.concatenate(list(map(batch, np.array_split(ids, len(ids) // _BATCH + 1)))), -1, 0
+        )
+        # Rounded, so that the last digits of a linear algebra library do not change the run.
+        return Atlas.of(self.ring, ids, Size(self.levels, points), days.round(1), sweeps.round(3))

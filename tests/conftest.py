@@ -18,6 +18,7 @@ end = 2131-01-01
 
 [priced]
 candidates = 1200
+exact_charts = 200
 beam_width = 40
 rounds = 3
 beams_per_round = 2

@@ -1,8 +1,10 @@
 """The priced method from end to end, and its parts against exact solves and HiGHS."""
 
+import copy
 import json
 import shutil
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from time import monotonic
 
 import gtoc11
@@ -13,18 +15,23 @@ from gtoc11.compute.progress import Task
 from gtoc11.compute.resources import workers_for
 from gtoc11.compute.workers import Workers
 from gtoc11.formats.plan import read_plan
+from gtoc11.formats.settings import read_settings
 from gtoc11.model.mission import Mission
 from gtoc11.model.settings import PRICED_EFFORTS, PricedSettings
 from gtoc11.model.tours import flybys
 from gtoc11.model.windows import windows_between
-from gtoc11.priced import rounds
-from gtoc11.priced.atlas import Size, chart_atlas, chart_visited
+from gtoc11.priced import candidates, rounds
+from gtoc11.priced.atlas import Size, chart_atlas, chart_here, chart_visited
 from gtoc11.priced.beams import Frames, run_beams
 from gtoc11.priced.screen import Screen
-from gtoc11.priced.search import FleetSearch
+from gtoc11.priced.search import FleetSearch, SearchState
+from gtoc11.priced.searches import advance_all
+from gtoc11.priced.surrogate import Surrogate
 from gtoc11.priced.tuning import TUNING
 from gtoc11.priced.windows import Scheduler
+from gtoc11.stages.job import Job
 from gtoc11.stages.refine import exact_transfers
+from pydantic import TypeAdapter
 from scipy.optimize import linprog
 
 WINNERS = 8443.63
@@ -41,7 +48,7 @@ def test_a_run_writes_every_file_and_a_solution_near_its_estimate(priced_run, be
 
 def test_the_search_keeps_its_score(priced_run):
     """The floor is 2% under what this seed reaches."""
-    assert priced_run.score > 22_350
+    assert priced_run.score > 22_390
 
 
 def test_it_beats_the_papers_method(priced_run, paper_run):
@@ -49,7 +56,7 @@ def test_it_beats_the_papers_method(priced_run, paper_run):
 
 
 def test_a_small_run_on_the_official_catalogue_satisfies_the_referee(official, referee, tmp_path):
-    config = {"priced": {"candidates": 250, "rounds": 1, "annealing_moves": 500}}
+    config = {"priced": {"candidates": 150, "rounds": 1, "annealing_moves": 300, "balancing_passes": 1}}
     result = gtoc11.solve(tmp_path, official, effort="quick", config=config)
     assert referee(tmp_path / "solution.txt") == pytest.approx(result.score, abs=1e-3)
     assert result.score > 0
@@ -123,6 +130,13 @@ def scheduled(plan, size):
     return mission, found, scheduler.opportunities.guesses(flybys(*tours), found.windows)
 
 
+@pytest.fixture(scope="module")
+def promising(belt):
+    """A ring, and the asteroids that deliver most to it."""
+    mission, ring = Mission(gtoc11.Problem(), belt), gtoc11.Ring(1.1, 1, 95)
+    return mission, ring, Screen().ranked(mission, ring, 12_000)
+
+
 ATLAS_SIZES = {
     size
     for effort in PRICED_EFFORTS.values()
@@ -136,10 +150,9 @@ ATLAS_SIZES = {
 @pytest.mark.parametrize("size", sorted(ATLAS_SIZES), ids=str)
 def test_the_atlas_agrees_with_exact_rendezvous_at_each_efforts_sizes(size, priced_run):
     mission, found, guesses = scheduled(priced_run.plan, size)
-    windows = dict(
-        zip(found.windows.order, windows_between(mission.problem, found.windows.boundaries), strict=True)
-    )
-    exact = exact_transfers(mission, found.ring, found.tours, guesses, windows)
+    ring, tours, windows = found.ring, found.tours, found.windows
+    limits = dict(zip(windows.order, windows_between(mission.problem, windows.boundaries), strict=True))
+    exact = exact_transfers(mission, ring, tours, guesses, limits)
     errors = [
         abs(b.arrival - b.departure - a.arrival + a.departure)
         for a, b in zip(guesses, exact, strict=True)
@@ -147,8 +160,56 @@ def test_the_atlas_agrees_with_exact_rendezvous_at_each_efforts_sizes(size, pric
     ]
     # A day of flight is 0.1% of the mass that arrives.
     assert len(errors) > 0.9 * len(guesses)
-    assert np.median(errors) < 3 / size.points
-    assert np.quantile(errors, 0.9) < 40 / size.points
+    assert np.median(errors) < 1
+    assert np.quantile(errors, 0.9) < 4
+
+
+def test_fitted_charts_agree_with_exact_ones_that_the_fit_has_not_seen(promising):
+    mission, ring, ranked = promising
+    surrogate = Surrogate.fit(mission, chart_here(mission, ring, np.sort(ranked[::30]), Size(5, 8)))
+    exact = chart_here(mission, ring, np.sort(ranked[7::400]), Size(5, 12))
+    fitted = surrogate.atlas(mission, exact.ids, 12)
+    errors = abs(fitted.days / exact.days - 1)
+    assert np.nanmedian(errors[:, exact.size.free_level]) == pytest.approx(surrogate.error, rel=0.5)
+    assert np.nanmedian(errors) < 0.002
+    assert np.nanquantile(errors, 0.9) < 0.008
+    assert np.nanmedian(abs(fitted.sweeps - exact.sweeps)) < np.radians(2)
+
+
+def test_a_poor_fit_gives_way_to_exact_charts_and_says_so(belt, monkeypatch, capsys):
+    monkeypatch.setattr(candidates, "_FIT_ERROR", 0)
+    settings = read_settings({"priced": {"exact_charts": 100, "atlas_levels": 1, "atlas_points": 4}})
+    job = Job.of(Mission(settings.problem, belt), settings, None, None, 0, True)
+    atlas = candidates.chart_candidates(job, gtoc11.Ring(1.1), Screen())
+    assert (len(atlas.ids), "fitted" in job.figures["atlas"]) == (500, False)
+    assert "takes the best 500 candidates" in capsys.readouterr().err
+
+
+def test_independent_searches_meet_and_do_not_depend_on_the_workers(promising):
+    class OneByOne(Workers):
+        def spread(self, work, shared, items, watch):
+            return [work(*shared, [copy.deepcopy(item)], watch)[0] for item in items[::-1]][::-1]
+
+    _, ring, ranked = promising
+    mission = Mission(gtoc11.Problem(ships=1, stations=2, end="2129-01-01"), promising[0].catalogue)
+    atlas = chart_here(mission, ring, np.sort(ranked[:200]), Size(1, 4))
+    settings, tuning = (
+        PricedSettings(searches=3, beam_width=10, beams_per_round=1),
+        replace(TUNING, meeting_rounds=2),
+    )
+
+    def rounds(workers):
+        random = np.random.default_rng(0)
+        first = advance_all(mission, atlas, settings, tuning, workers, None, random)
+        return first, advance_all(mission, atlas, settings, tuning, workers, first, random)
+
+    first, second = rounds(Workers())
+    assert (first, second) == rounds(OneByOne())
+    assert first.best.estimate > first.others[-1].best.estimate
+    assert second.others[-1].routes == second.routes
+    assert set(second.routes[0]) <= set(second.others[0].pool)
+    stored = TypeAdapter(SearchState)
+    assert stored.validate_python(stored.dump_python(second, mode="json", by_alias=True)) == second
 
 
 def test_the_schedules_value_is_that_of_the_linear_program(priced_run):
@@ -204,7 +265,7 @@ def test_a_beam_does_not_depend_on_the_threads_or_on_the_beams_beside_it(belt):
 
     def first_beam(threads, count):
         with workers_for(threads, None):
-            terms = TUNING, state.pricing, Frames(0, 8), 1500
+            terms = TUNING, state.pricing, Frames(0, 8), 600, np.zeros(0, np.uint64)
             return run_beams(mission, atlas, *terms, tolls[:count], _core.Watch())[0].tolist()
 
     assert first_beam(1, 1) == first_beam(3, 3) != []

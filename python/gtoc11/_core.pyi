@@ -165,7 +165,7 @@ class Grid:
 class PositionCache:
     def __new__(cls, grid: Grid, offset: int, stride: int) -> Self: ...
     def search(
-        self, worth: Worth, tolls: Sequence[_Singles], width: int, pairs: int, watch: Watch | None
+        self, worth: Worth, known: Pool, tolls: Sequence[_Singles], sizes: records.Sizes, watch: Watch | None
     ) -> list[_Legs]: ...
 
 @final

@@ -184,6 +184,15 @@ class Balanced(NamedTuple):
     indices: list[int | None]
 
 
+class Sizes(NamedTuple):
+    """Of one of the priced method's beams."""
+
+    #: Nodes an epoch.
+    width: int
+    #: Pairs of asteroids whose best routes are kept.
+    pairs: int
+
+
 class Terms(NamedTuple):
     """How the ships negotiate over their routes."""
 

@@ -93,19 +93,21 @@ PAPER_EFFORTS: dict[Effort, PaperSettings] = {
 
 class PricedSettings(Checked):
     #: How many of the asteroids that deliver most are charted and searched.
-    candidates: int = Field(default=18_000, ge=1, le=200_000)
+    candidates: int = Field(default=16_000, ge=1, le=200_000)
     #: How many of them get exact charts, to which the others' are fitted.
     exact_charts: int = Field(default=500, ge=100, le=200_000)
     #: Departure points round each orbit, and delays at each.
-    atlas_points: int = Field(default=10, ge=4, le=64)
-    atlas_levels: int = Field(default=3, ge=1, le=8)
+    atlas_points: int = Field(default=12, ge=4, le=64)
+    atlas_levels: int = Field(default=5, ge=1, le=8)
     #: Nodes an epoch, once the search has settled.
-    beam_width: int = Field(default=400, ge=1, le=MAX_BEAM_WIDTH)
+    beam_width: int = Field(default=300, ge=1, le=MAX_BEAM_WIDTH)
     #: These run side by side, on threads or on a cluster's workers.
     beams_per_round: int = Field(default=4, ge=1, le=1024)
     #: How often each ship chooses its route again in a round, once the search has settled.
     negotiation_sweeps: int = Field(default=20, ge=0, le=10_000)
-    rounds: int = Field(default=20, ge=1)
+    rounds: int = Field(default=23, ge=1)
+    #: Independent ones, which a cluster shares out.
+    searches: int = Field(default=1, ge=1, le=1024)
     #: Of ring radii and phases, for tours that the user gives.
     ring_fit_rounds: int = Field(default=3, ge=1)
     #: For the last schedule.
@@ -143,10 +145,10 @@ def _priced_implied(priced: Mapping[str, Any]) -> dict[str, Any]:
 
 PRICED_EFFORTS: dict[Effort, PricedSettings] = {
     "quick": PricedSettings(
-        candidates=4000,
-        atlas_points=8,
-        beam_width=120,
-        rounds=4,
+        candidates=12_000,
+        exact_charts=400,
+        beam_width=150,
+        rounds=5,
         ring_fit_rounds=1,
         annealing_moves=1500,
         final_atlas_points=12,
@@ -156,10 +158,9 @@ PRICED_EFFORTS: dict[Effort, PricedSettings] = {
     ),
     "standard": PricedSettings(),
     "deep": PricedSettings(
-        candidates=30_000,
-        atlas_points=12,
-        atlas_levels=5,
-        beam_width=1200,
+        candidates=24_000,
+        exact_charts=1000,
+        beam_width=900,
         negotiation_sweeps=60,
         rounds=42,
         ring_fit_rounds=7,
@@ -190,5 +191,8 @@ class Settings(Checked):
         paper = PAPER_EFFORTS[effort].model_dump() | _paper_implied(given.get("paper", {}))
         paper |= _paper_implied(stored.get("paper", {})) | given.get("paper", {})
         priced = PRICED_EFFORTS[effort].model_dump() | _priced_implied(given.get("priced", {}))
+        if "candidates" in stored.get("priced", {}):
+            # A run that stored no count of exact charts was made with all of them.
+            priced["exact_charts"] = max(stored["priced"]["candidates"], 100)
         priced |= _priced_implied(stored.get("priced", {})) | given.get("priced", {})
         return self.model_copy(update={"paper": PaperSettings(**paper), "priced": PricedSettings(**priced)})

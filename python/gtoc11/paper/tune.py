@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -81,7 +82,7 @@ def beside_the_paper(
 ) -> str:
     """TOML comments that set a result beside section 2.2's, both rated by the same narrow search."""
     ours, theirs = [best[name] for name in TUNED], [getattr(PaperSettings(), name) for name in TUNED]
-    rows = [
+    rows: list[tuple[Any, ...]] = [
         ("Ours", *ours, estimate),
         ("The paper's", *theirs, *merits(mission, settings, [theirs], Watch())),
     ]

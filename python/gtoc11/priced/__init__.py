@@ -3,11 +3,12 @@
 | Step                       | File                                                      |
 |----------------------------|-----------------------------------------------------------|
 | Ring and candidates        | ring.py, on the quick estimate of screen.py               |
-| Atlas                      | atlas.py                                                  |
+| Atlas                      | atlas.py, surrogate.py, and candidates.py, which uses both|
 | Windows and prices         | windows.py                                                |
 | Beams                      | beams.py                                                  |
 | The fleet                  | choice.py                                                 |
 | Rounds                     | search.py is one, and rounds.py repeats them              |
+| Independent searches       | searches.py                                               |
 | A user's own tours         | ring_fit.py, in place of the search                       |
 | The last schedule          | dispatcher.py, with assignment.py                         |
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import astuple, dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import ClassVar, NamedTuple
 
 import numpy as np
@@ -97,7 +97,7 @@ class Atlas:
         """Pairs of neighbouring points between which nothing is interpolated."""
         return int((self.charts.view(_ENTRY)["joined"][:, self.size.free_level] == 0).sum())
 
-    @property
+    @cached_property
     def quickest_days(self) -> Floats:
         """Each asteroid's least flight time; infinite if it has none."""
         return np.asarray(np.where(np.isnan(self.days), np.inf, self.days).min(axis=(1, 2)), np.float64)

@@ -11,7 +11,7 @@ from gtoc11 import _core
 from gtoc11.model.mission import Mission
 from gtoc11.priced.atlas import Atlas
 from gtoc11.priced.tuning import Tuning
-from gtoc11.records import Windows
+from gtoc11.records import Sizes, Windows
 
 Legs = NDArray[np.uint64]
 #: What each asteroid of the atlas costs to use, in km/s.
@@ -94,15 +94,16 @@ def run_beams(
     pricing: Pricing,
     frames: Frames,
     width: int,
+    known: Legs,
     tolls: Sequence[Tolls],
     watch: _core.Watch,
 ) -> list[Legs]:
-    """One beam search for each set of tolls."""
+    """One beam search for each set of tolls. Each may branch off the `known` legs, and come back to them."""
     # Arrays that come over a network may be misaligned.
     space, tolls = (
         search_space(mission, atlas, tuning),
         [np.require(each, requirements=["A", "C"]) for each in tolls],
     )
-    return space.positions(frames).search(
-        space.worth(pricing), tolls, width, tuning.scaled(tuning.beam_pairs, width), watch
-    )
+    worth, sizes = space.worth(pricing), Sizes(width, tuning.scaled(tuning.beam_pairs, width))
+    pool = _core.Pool(space.grid, np.require(known, requirements=["A", "C"]), 0, worth)
+    return space.positions(frames).search(worth, pool, tolls, sizes, watch)

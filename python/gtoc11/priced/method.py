@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -13,12 +14,14 @@ from gtoc11.model.ring import Ring
 from gtoc11.model.settings import Effort
 from gtoc11.model.tours import Trajectories, flybys
 from gtoc11.priced import dispatcher
+from gtoc11.priced.beams import search_space
 from gtoc11.priced.candidates import chart_candidates
 from gtoc11.priced.ring import choose_ring
 from gtoc11.priced.ring_fit import fit_round
 from gtoc11.priced.rounds import Rounds, finish
 from gtoc11.priced.screen import Screen
-from gtoc11.priced.search import FleetSearch, SearchState
+from gtoc11.priced.search import SearchState
+from gtoc11.priced.searches import advance_all
 from gtoc11.priced.tuning import TUNING
 from gtoc11.priced.windows import Scheduled
 from gtoc11.stages.catalogue import CatalogueChoice, choose_catalogue
@@ -91,9 +94,9 @@ def _tours(job: Job, survey: _Survey) -> Fleet:
     def prepare() -> Callable[[SearchState | None, np.random.Generator], SearchState]:
         atlas, started = chart_candidates(job, survey.ring, survey.screen), time.monotonic()
         with job.progress.task("Opportunities"):
-            search = FleetSearch(job.mission, atlas, job.settings.priced, TUNING, job.workers)
+            search_space(job.mission, atlas, TUNING)
         job.log("opportunities", started)
-        return lambda state, random: search.advance(state or search.start(random), random)
+        return partial(advance_all, job.mission, atlas, job.settings.priced, TUNING, job.workers)
 
     if survey.own:
         return _fit(job, survey.ring, survey.own)

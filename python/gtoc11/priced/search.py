@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from gtoc11 import _core
-from gtoc11.compute.workers import Workers, seeds
+from gtoc11.compute.workers import Workers
 from gtoc11.errors import NoSolutionError
 from gtoc11.model.mission import Mission
 from gtoc11.model.settings import PricedSettings
@@ -16,8 +16,8 @@ from gtoc11.priced.atlas import Atlas
 from gtoc11.priced.beams import Frames, Legs, Pricing, Tolls, run_beams, search_space
 from gtoc11.priced.choice import Chooser, Routes
 from gtoc11.priced.tuning import Tuning
-from gtoc11.priced.windows import HOT, WARM, Scheduled, Scheduler, exchange_rate, first_windows, polish
-from gtoc11.records import Flyby, Windows
+from gtoc11.priced.windows import WARM, Scheduled, Scheduler, exchange_rate, first_windows, polish
+from gtoc11.records import Windows
 
 #: The toll that bars an asteroid, in km/s.
 _BARRED = 1000.0
@@ -38,10 +38,15 @@ class SearchState:
     #: In all rounds so far: see `Agreement.cut_short` and `Annealed.unpriced`.
     cut_short: int = 0
     unpriced: int = 0
+    #: The other independent searches, none of which has done better than this one.
+    others: tuple["SearchState", ...] = ()
 
     @property
     def figures(self) -> dict[str, int]:
-        return {"routes_cut_short": self.cut_short, "unpriced_moves": self.unpriced}
+        return {
+            "routes_cut_short": sum(state.cut_short for state in (self, *self.others)),
+            "unpriced_moves": sum(state.unpriced for state in (self, *self.others)),
+        }
 
     @property
     def pricing(self) -> Pricing:
@@ -56,7 +61,6 @@ class FleetSearch:
         self._space, self._tuning, days = search_space(mission, atlas, tuning), tuning, atlas.quickest_days
         masses = mission.columns(atlas.ids).mass_kg * mission.mass_fractions(days.clip(max=1e9))
         best = np.argsort(-masses, kind="stable")[: tuning.typical_a_ship * mission.problem.ships]
-        self._best_ids = atlas.ids[best]
         self._typical_kg, self._typical_days = float(masses[best].mean()), float(np.median(days[best]))
         if not (self._typical_kg > 0 and np.isfinite(self._typical_days)):
             raise NoSolutionError("too few asteroids can reach the ring before they are used up")
@@ -64,32 +68,25 @@ class FleetSearch:
     def start(self, random: np.random.Generator) -> SearchState:
         problem, tuning = self._mission.problem, self._tuning
         first_arrival = problem.start + tuning.typical_first_leg_days + problem.wait_days + self._typical_days
-        windows = self._first_windows(first_arrival, random)
+        windows = first_windows(problem, first_arrival, random)
         ship_kg = self._typical_kg * (problem.end - first_arrival) / tuning.typical_leg_days
         rate = self._bounded(2 * ship_kg / (problem.delta_v_scale_km_s + tuning.typical_delta_v_km_s))
         return SearchState(0, windows, rate, {}, [[] for _ in range(problem.ships)], [], None)
-
-    def _first_windows(self, first_arrival: float, random: np.random.Generator) -> Windows:
-        """Those that suit good asteroids at random epochs, so that no fleet is locked to a poor order."""
-        problem, tuning = self._mission.problem, self._tuning
-        starts = [first_windows(problem, first_arrival, random) for _ in range(2)]
-        if not tuning.population_moves:
-            return starts[0]
-        ids = self._best_ids[: tuning.population]
-        first = problem.start + tuning.typical_first_leg_days
-        epochs = first + (problem.end - first_arrival) * random.permutation(len(ids)) / len(ids)
-        visits = list(map(Flyby, ids.tolist(), epochs.tolist()))
-        found = self._space.opportunities.anneal(
-            visits, starts, seeds(random, 2), tuning.population_moves, HOT / 5
-        )
-        return max(found, key=lambda annealed: annealed.lightest_kg).windows
 
     def _bounded(self, kg_per_km_s: float) -> float:
         return max(kg_per_km_s, self._typical_kg / self._tuning.max_worth_km_s)
 
     def _beams(self, state: SearchState, width: int, charges: list[Tolls]) -> list[Legs]:
         frames = Frames.of_round(self._tuning, state.rounds)
-        shared = self._mission, self._atlas, self._tuning, state.pricing, frames, width
+        shared = (
+            self._mission,
+            self._atlas,
+            self._tuning,
+            state.pricing,
+            frames,
+            width,
+            np.array(state.pool, np.uint64),
+        )
         return self._workers.spread(run_beams, shared, charges, _core.Watch())
 
     def _first_fleet(
@@ -118,13 +115,10 @@ class FleetSearch:
             )
             for turn in range(state.rounds * count, (state.rounds + 1) * count)
         ]
-        for turn, each in enumerate(charges, state.rounds * count):
-            each[self._space.grid.members(state.routes[turn % ships])] -= (
-                self._tuning.attraction_km_s * random.random()
-            )
         return np.concatenate([np.array(state.pool, np.uint64), *self._beams(state, width, charges)])
 
-    def advance(self, state: SearchState, random: np.random.Generator) -> SearchState:
+    def advance(self, state: SearchState | None, random: np.random.Generator) -> SearchState:
+        state = state or self.start(random)
         mission, space, tuning, full = self._mission, self._space, self._tuning, self._settings.beam_width
         chooser, width = Chooser(space, space.worth(state.pricing), tuning), tuning.width(full, state.rounds)
         tolls = np.zeros(len(self._atlas.ids), np.float32)

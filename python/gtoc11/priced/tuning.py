@@ -25,7 +25,7 @@ class Tuning:
     widening_from: int = 10
     widening: float = 1.05
     #: Beyond this width the counts of pairs grow with the beam, up to `max_scale` times.
-    usual_width: int = 400
+    usual_width: int = 300
     max_scale: float = 4.0
     #: Pairs of asteroids that are kept: of one beam, of the pool at large, and of the pool for each ship.
     beam_pairs: int = 1500
@@ -46,10 +46,10 @@ class Tuning:
         sweeps=20, first_fine_km_s=0.02, last_fine_km_s=0.4, toll_step=0.45, rebuilds=15
     )
 
-    attraction_km_s: float = 0.0
-    #: The first windows are annealed on so many of the best asteroids, for so many moves.
-    population: int = 1200
-    population_moves: int = 1500
+    #: Independent searches meet after every so many rounds, and this share of them is dropped.
+    meeting_rounds: int = 4
+    dropped_share: float = 0.25
+
     #: Of the windows' annealing in each round.
     annealing_moves: int = 1200
     #: How far the prices and the exchange rate move towards those of each new fleet.

@@ -79,6 +79,12 @@ pub struct PositionCache {
     core: position_cache::PositionCache,
 }
 
+#[derive(FromPyObject)]
+pub struct PySizes {
+    width: usize,
+    pairs: usize,
+}
+
 #[pymethods]
 impl PositionCache {
     #[new]
@@ -102,15 +108,16 @@ impl PositionCache {
         &self,
         py: Python<'py>,
         worth: &Worth,
+        known: &Pool,
         tolls: Vec<PyReadonlyArray1<f32>>,
-        width: usize,
-        pairs: usize,
+        sizes: PySizes,
         watch: Option<&Watch>,
     ) -> PyResult<Vec<Legs<'py>>> {
-        let (grid, sizes) = (self.grid.get(), Sizes { width, pairs });
+        let (grid, sizes) = (self.grid.get(), Sizes { width: sizes.width, pairs: sizes.pairs });
         let tolls = grid.tolls(&tolls)?;
-        let found =
-            run(py, watch, |watch| harvest(&self.core, grid.bodies(), &worth.core, &tolls, sizes, watch))?;
+        let found = run(py, watch, |watch| {
+            harvest(&self.core, grid.bodies(), &worth.core, &known.core, &tolls, sizes, watch)
+        })?;
         Ok(found.iter().map(|legs| numbers(legs).into_pyarray(py)).collect())
     }
 }

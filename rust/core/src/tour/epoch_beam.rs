@@ -34,9 +34,8 @@ const NEAR_MISS: f64 = 0.6;
 /// That holds only among this many of an epoch's best nodes, since the turns between reported legs
 /// grow as the square of their number.
 const NEAR_MISSES_AMONG: usize = 1200;
-/// Routes are reported to this many of the best nodes: for each unit of width, and at least.
-const ENDS_A_WIDTH: usize = 60;
-const MIN_ENDS: usize = 24_000;
+/// How much of a node's lead in the guiding beam is promised to the nodes at its vertex.
+const TRUST: f32 = 1.1;
 /// Nodes are extended this many at a time, so that the work stays in cache at any width.
 const BLOCK: usize = 512;
 
@@ -48,6 +47,8 @@ struct Node {
     /// Worth less Δv so far, without the braking that this flyby still needs.
     gain: f32,
     /// The gain less that braking.
+    net: f32,
+    /// That, with what the other direction's beam promises for the rest of the tour.
     rank: f32,
 }
 
@@ -66,8 +67,10 @@ struct Frame<'a> {
     cache: &'a PositionCache,
     number: usize,
     snapshot: &'a Snapshot,
-    /// By slot: the worth less the toll.
+    backward: bool,
+    /// By slot: the worth less the toll, with the promise; and the promise alone.
     bonus: &'a [f32],
+    promise: &'a [f32],
     top_bonus: f32,
     cutoff: f32,
 }
@@ -84,9 +87,11 @@ struct Scratch {
 }
 
 impl Frame<'_> {
+    /// From a `gain` that includes the slot's whole bonus.
     fn node(&self, flown: FlownLeg, slot: u32, parent: u32, gain: f32) -> Node {
         let braking = (double(flown.arrival).norm() - self.cache.grid.rules.flyby_speed).max(0.0);
-        Node { flown, slot, parent, gain, rank: gain - braking as f32 }
+        let (rank, promise) = (gain - braking as f32, self.promise[slot as usize]);
+        Node { flown, slot, parent, gain: gain - promise, net: rank - promise, rank }
     }
 
     fn launches(&self) -> impl Iterator<Item = Node> {
@@ -95,17 +100,39 @@ impl Frame<'_> {
         })
     }
 
+    /// A node that no leg of this beam leads to. Its leg takes no time, and is not reported.
+    fn root(&self, slot: u32, arrival: [f32; 3], gain: f32) -> Node {
+        let vertex = |member| Vertex::new(self.cache.epoch(self.number), member);
+        let leg = Leg::new(vertex(EARTH), vertex(self.snapshot.members[slot as usize]));
+        self.node(
+            FlownLeg { leg, departure: [0.0; 3], arrival },
+            slot,
+            NO_PARENT,
+            gain + self.bonus[slot as usize],
+        )
+    }
+
+    /// A backward beam starts wherever a tour may end.
+    fn last_flybys(&self) -> impl Iterator<Item = Node> {
+        let worthy = |&slot: &u32| self.bonus[slot as usize] > self.cutoff.max(0.0);
+        (0..self.snapshot.members.len() as u32).filter(worthy).map(|slot| self.root(slot, [0.0; 3], 0.0))
+    }
+
+    fn days_from(&self, cohort: &Cohort) -> f64 {
+        (self.snapshot.epoch - cohort.ships[0].epoch).abs()
+    }
+
     /// Gives up the nodes that can no longer make a beam. Returns whether any is left.
     fn cull(&self, cohort: &mut Cohort) -> bool {
         let hopeful =
             cohort.nodes.partition_point(|node| node.rank - self.cutoff + self.top_bonus > MIN_BUDGET);
         cohort.nodes.truncate(hopeful);
-        hopeful > 0 && self.snapshot.epoch - cohort.ships[0].epoch <= LONGEST_LEG_DAYS
+        hopeful > 0 && self.days_from(cohort) <= LONGEST_LEG_DAYS
     }
 
     /// Finds the cohort's children that beat the cut-off.
     fn extend(&self, cohort: &mut Cohort, scratch: &mut Scratch, watch: &Watch) -> Result<()> {
-        let (first, stride) = if self.snapshot.epoch - cohort.ships[0].epoch < LONG_LEG_DAYS {
+        let (first, stride) = if self.days_from(cohort) < LONG_LEG_DAYS {
             (0, 1)
         } else {
             ((cohort.first + self.number) % 2, 2)
@@ -122,10 +149,10 @@ impl Frame<'_> {
 
     fn extend_block(&self, cohort: &mut Cohort, Scratch { sources, ships, hits, arcs, costs }: &mut Scratch) {
         let (snapshot, limit) = (self.snapshot, self.cache.grid.rules.flyby_speed);
-        let days = snapshot.epoch - cohort.ships[0].epoch;
+        let days = self.days_from(cohort);
         ships.clear();
         ships.extend(sources.iter().map(|&index| Ship {
-            allowance: f64::from((cohort.nodes[index].rank - self.cutoff).min(MAX_ALLOWANCE)),
+            allowance: f64::from((cohort.nodes[index].net - self.cutoff).min(MAX_ALLOWANCE)),
             ..cohort.ships[index]
         }));
         let parent = |ship: u32| &cohort.nodes[sources[ship as usize]];
@@ -135,9 +162,13 @@ impl Frame<'_> {
         hits.retain(|&(ship, slot)| parent(ship).flown.leg.to().member() != snapshot.members[slot as usize]);
         arcs.clear();
         for &(ship, slot) in hits.iter() {
-            arcs.push(ships[ship as usize].state.position.0, snapshot.position(slot).0, days);
+            let (here, there) = (ships[ship as usize].state.position.0, snapshot.position(slot).0);
+            if self.backward { arcs.push(there, here, days) } else { arcs.push(here, there, days) }
         }
         arcs.solve();
+        if self.backward {
+            std::mem::swap(&mut arcs.departure, &mut arcs.arrival);
+        }
         for (&(ship, _), departure) in hits.iter().zip(&mut arcs.departure) {
             let (arrival, ship) = (double(parent(ship).flown.arrival), &ships[ship as usize]);
             *departure = (Vector(*departure) - (ship.state.velocity - ship.braking - arrival)).0;
@@ -167,7 +198,7 @@ impl Frame<'_> {
 struct Tree {
     /// Each node's parent and member, apart from the rest so that a path is walked in cache.
     links: Vec<(u32, u32)>,
-    /// Each node's rank and vertex.
+    /// Each node's net gain and vertex.
     ends: Vec<(f32, Vertex)>,
     /// By slot: the rank and the arrival velocity of the nodes that the selection under way has kept.
     kept: Vec<Vec<(f32, [f32; 3])>>,
@@ -214,7 +245,7 @@ impl Tree {
                 cohort.nodes.push(node);
                 self.kept[node.slot as usize].push((node.rank, node.flown.arrival));
                 self.links.push((node.parent, vertex.member()));
-                self.ends.push((node.rank, vertex));
+                self.ends.push((node.net, vertex));
                 self.legs.push(node.flown);
             }
         }
@@ -224,60 +255,80 @@ impl Tree {
     }
 }
 
-/// The legs from which some route leads to one of the `count` best of `ends`.
-fn leading_to(
-    cache: &PositionCache,
-    mut legs: Vec<Vec<FlownLeg>>,
-    mut ends: Vec<(f32, Vertex)>,
-    count: usize,
-) -> Vec<FlownLeg> {
-    if count < ends.len() {
-        ends.select_nth_unstable_by(count, |a, b| b.0.total_cmp(&a.0));
-        ends.truncate(count);
-    }
-    let members = cache.grid.members.len();
-    let index = |vertex: Vertex| vertex.epoch() / cache.stride * members + vertex.member() as usize;
-    let mut wanted = vec![false; cache.grid.epochs.div_ceil(cache.stride) * members];
-    ends.iter().for_each(|end| wanted[index(end.1)] = true);
-    for arrivals in legs.iter_mut().rev() {
-        arrivals.retain(|flown| wanted[index(flown.leg.to())]);
-        let starts = arrivals.iter().map(|flown| flown.leg.from()).filter(|from| from.member() != EARTH);
-        starts.for_each(|from| wanted[index(from)] = true);
-    }
-    legs.concat()
+/// What one pass over the epochs found. In a backward one, each leg runs from its later end.
+#[derive(Default)]
+pub struct Pass {
+    /// For each epoch, in the order of the pass.
+    pub legs: Vec<Vec<FlownLeg>>,
+    /// Each node's net gain and vertex; at each vertex, the best first.
+    pub ends: Vec<(f32, Vertex)>,
+    /// By snapshot: the beam's slots, and how far each node is above the last.
+    leads: Vec<Vec<(u32, f32)>>,
 }
 
-/// The legs that made a beam or nearly did and are no dead ends, in order. `worth` is by
-/// snapshot and member, and `tolls` by member.
-pub fn search(
-    cache: &PositionCache,
-    worth: &[Vec<f32>],
-    tolls: &[f32],
+/// What a search looks at: `worth` is by snapshot and member, and `tolls` by member.
+#[derive(Clone, Copy)]
+pub struct Belt<'a> {
+    pub cache: &'a PositionCache,
+    pub worth: &'a [Vec<f32>],
+    pub tolls: &'a [f32],
+    /// By snapshot: for the forward beam, and for the backward one.
+    pub offshoots: &'a [Vec<Vec<Offshoot>>; 2],
+}
+
+/// Where a known route passes an asteroid, so that a beam may branch off there.
+#[derive(Clone, Copy)]
+pub struct Offshoot {
+    pub member: u32,
+    /// Of the part of the route that is kept, without this asteroid.
+    pub gain: f32,
+    /// Of that part at this asteroid, relative to it.
+    pub velocity: [f32; 3],
+}
+
+/// One beam, through the epochs or against them. It favours the vertices that led the `guide`.
+pub fn pass(
+    Belt { cache, worth, tolls, offshoots }: Belt,
     width: usize,
+    backward: bool,
+    guide: &Pass,
     watch: &Watch,
-) -> Result<Vec<FlownLeg>> {
-    let count = cache.grid.members.len();
+) -> Result<Pass> {
+    let (count, frames) = (cache.grid.members.len(), cache.snapshots.len());
     let mut tree = Tree { kept: vec![Vec::new(); count], ..Tree::default() };
-    let (mut cohorts, mut bonus) = (Vec::<Cohort>::new(), vec![0.0; count + PADDING]);
-    let (mut sample, mut candidates, mut found) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut cohorts, mut bonus, mut promise) =
+        (Vec::<Cohort>::new(), vec![0.0; count + PADDING], vec![0.0; count]);
+    let (mut sample, mut candidates, mut slots) = (Vec::new(), Vec::new(), vec![0; count]);
+    let mut found = Pass { leads: vec![Vec::new(); frames], ..Pass::default() };
     // The cut-off follows the last epoch's, and sinks for as long as the beam is not filled.
     let (mut cutoff, mut sinking) = (f32::MIN, 0.0);
-    for (number, snapshot) in cache.snapshots.iter().enumerate() {
+    for number in (0..frames).map(|step| if backward { frames - 1 - step } else { step }) {
         watch.check()?;
-        for (bonus, &member) in bonus.iter_mut().zip(&snapshot.members) {
-            *bonus = worth[number][member as usize] - tolls[member as usize];
+        let snapshot = &cache.snapshots[number];
+        promise.fill(0.0_f32);
+        for &(slot, lead) in guide.leads.get(number).into_iter().flatten() {
+            promise[slot as usize] = promise[slot as usize].max(TRUST * lead);
+        }
+        for ((bonus, &member), promise) in bonus.iter_mut().zip(&snapshot.members).zip(&promise) {
+            *bonus = worth[number][member as usize] - tolls[member as usize] + promise;
         }
         // The box around a ship is sized for all but the rarest prizes.
         sample.clear();
         sample.extend(bonus[..count].iter().step_by(count / 1000 + 1));
         let index = sample.len() / 100;
         let top_bonus = sample.select_nth_unstable_by(index, |a: &f32, b| b.total_cmp(a)).1.max(0.0);
-        let frame = Frame { cache, number, snapshot, bonus: &bonus, top_bonus, cutoff };
+        let frame =
+            Frame { cache, number, snapshot, backward, bonus: &bonus, promise: &promise, top_bonus, cutoff };
 
         cohorts.retain_mut(|cohort| frame.cull(cohort));
         (cohorts.par_iter_mut())
             .try_for_each_init(Scratch::default, |scratch, cohort| frame.extend(cohort, scratch, watch))?;
         cohorts.iter_mut().for_each(|cohort| candidates.append(&mut cohort.children));
+        (0..).zip(&snapshot.members).for_each(|(slot, &member)| slots[member as usize] = slot);
+        candidates.extend(offshoots[usize::from(backward)][number].iter().filter_map(|offshoot| {
+            let slot = slots[offshoot.member as usize];
+            Some(frame.root(slot, offshoot.velocity, offshoot.gain)).filter(|node| node.rank > cutoff)
+        }));
         let beam = tree.select(&frame, &mut candidates, width);
         if let Some(last) = beam.nodes.last().filter(|_| beam.nodes.len() == width) {
             (cutoff, sinking) = (last.rank - 0.01, 0.0);
@@ -285,11 +336,18 @@ pub fn search(
             sinking = if 2 * beam.nodes.len() < width { 2.0 * sinking + 0.02 } else { 0.02 };
             cutoff = (cutoff - sinking).max(f32::MIN);
         }
-        candidates.extend(frame.launches());
+        if backward {
+            candidates.extend(frame.last_flybys());
+        } else {
+            candidates.extend(frame.launches());
+        }
+        let floor = beam.nodes.last().map_or(0.0, |last| last.rank);
+        found.leads[number] = beam.nodes.iter().map(|node| (node.slot, node.net - floor)).collect();
         cohorts.extend([beam, tree.select(&frame, &mut candidates, width / 3 + 1)]);
+        tree.legs.retain(|flown| flown.leg.from().epoch() != flown.leg.to().epoch());
         tree.legs.sort_unstable_by_key(|flown| flown.leg);
         tree.legs.dedup_by_key(|flown| flown.leg);
-        found.push(tree.legs.drain(..).collect());
+        found.legs.push(tree.legs.drain(..).collect());
     }
-    Ok(leading_to(cache, found, tree.ends, (ENDS_A_WIDTH * width).max(MIN_ENDS)))
+    Ok(Pass { ends: tree.ends, ..found })
 }

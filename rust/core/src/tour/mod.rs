@@ -16,6 +16,7 @@ pub mod polish;
 pub mod pool;
 pub mod position_cache;
 pub mod route;
+mod two_way;
 mod waypoint;
 
 pub use waypoint::{Target, Waypoint};

@@ -2,7 +2,7 @@
 
 use std::hint::select_unpredictable;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::flyby::Costs;
 use super::grid::{EARTH, FlownLeg, Leg};
@@ -13,6 +13,9 @@ use crate::rules::Rules;
 pub const NO_LEG: u32 = u32::MAX;
 /// The gain of a leg that no route reaches.
 pub const UNREACHED: f32 = -1e30;
+
+/// The members at the two ends of legs.
+pub type Pairs = FxHashSet<(u32, u32)>;
 
 #[derive(Clone, Copy)]
 pub struct Link {
@@ -113,9 +116,9 @@ impl Network {
             - f64::from(self.opening[first as usize] + self.closing[last as usize])
     }
 
-    /// For each leg, the gain of the best route through it, and that route's legs before and after.
-    /// Routes may repeat asteroids here.
-    fn through(&self, worth: &[f32], tolls: &[f32]) -> (Vec<f32>, [Vec<u32>; 2]) {
+    /// For the best route through each leg: its gain up to and with the leg's asteroid, and after it; and
+    /// its legs before and after. Routes may repeat asteroids here.
+    pub fn through(&self, worth: &[f32], tolls: &[f32]) -> ([Vec<f32>; 2], [Vec<u32>; 2]) {
         let net = |leg: usize| worth[leg] - tolls[self.links[leg].member as usize];
         let (mut forward, mut parents, mut children) =
             (vec![0.0; self.legs.len()], vec![NO_LEG; self.legs.len()], vec![NO_LEG; self.legs.len()]);
@@ -140,22 +143,23 @@ impl Network {
                     (backward[other], children[other]),
                 );
             }
-            forward[leg] += backward[leg];
         }
-        (forward, [parents, children])
+        ([forward, backward], [parents, children])
     }
 
-    /// The legs of the best route through each of the `count` best pairs of asteroids. Counting
-    /// pairs keeps one route's many timings from crowding out the other routes.
-    pub fn best_legs(&self, worth: &[f32], tolls: &[f32], count: usize) -> Vec<Leg> {
-        let (through, neighbours) = self.through(worth, tolls);
+    /// The legs of the best route through each of the `count` best pairs of asteroids that are not
+    /// `known`. Counting pairs keeps one route's many timings from crowding out the other routes.
+    pub fn best_legs(&self, worth: &[f32], tolls: &[f32], count: usize, known: &Pairs) -> Vec<Leg> {
+        let ([mut through, onward], neighbours) = self.through(worth, tolls);
+        through.iter_mut().zip(onward).for_each(|(gain, onward)| *gain += onward);
         let mut pairs: FxHashMap<(u32, u32), u32> = FxHashMap::default();
         for (leg, flown) in self.legs.iter().enumerate().filter(|&(leg, _)| through[leg] > 0.5 * UNREACHED) {
             let best =
                 pairs.entry((flown.leg.from().member(), flown.leg.to().member())).or_insert(leg as u32);
             *best = select_unpredictable(through[leg] > through[*best as usize], leg as u32, *best);
         }
-        let mut chosen: Vec<u32> = pairs.into_values().collect();
+        let mut chosen: Vec<u32> =
+            pairs.into_iter().filter(|(pair, _)| !known.contains(pair)).map(|(_, leg)| leg).collect();
         if count < chosen.len() {
             chosen.select_nth_unstable_by(count, |&a, &b| {
                 through[b as usize].total_cmp(&through[a as usize]).then(a.cmp(&b))

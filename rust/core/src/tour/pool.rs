@@ -2,7 +2,7 @@
 
 use super::fleet::{Negotiation, Route, Router, Terms};
 use super::grid::{EARTH, FlownLeg, Grid, Leg, distinct};
-use super::network::Network;
+use super::network::{Network, Pairs};
 use crate::orbit::ephemeris::Body;
 use crate::schedule::worth::Worth;
 use crate::{Result, Watch, parallel};
@@ -60,7 +60,7 @@ impl Pool {
     /// pairs of asteroids. Sorted, and each once.
     pub fn best_legs(&self, wishes: &[(&[f32], usize)], watch: &Watch) -> Result<Vec<Leg>> {
         let best = |&(tolls, count): &(&[f32], usize)| {
-            watch.check().map(|()| self.network.best_legs(&self.worth, tolls, count))
+            watch.check().map(|()| self.network.best_legs(&self.worth, tolls, count, &Pairs::default()))
         };
         Ok(distinct(parallel::try_map(wishes, best)?.concat()))
     }

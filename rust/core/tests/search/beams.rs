@@ -93,10 +93,17 @@ fn the_priced_beam_matches_the_best_tour_of_short_legs() {
         let launches = cache.launches[5..].iter().flatten().map(|launch| grid.tour(&[launch.flown.leg]));
         let best = launches.map(|mut tour| exhaust(&mut tour, 12, &next, &gain)).fold(f64::MIN, f64::max);
 
-        let legs: Vec<Leg> =
-            harvest(&cache, bodies, &worth, &[&[0.0; 12]], Sizes { width: 200, pairs: 100 }, &watch)
-                .unwrap()
-                .concat();
+        let legs: Vec<Leg> = harvest(
+            &cache,
+            bodies,
+            &worth,
+            &Pool::new(&grid, bodies, Vec::new(), 0, &worth),
+            &[&[0.0; 12]],
+            Sizes { width: 200, pairs: 100 },
+            &watch,
+        )
+        .unwrap()
+        .concat();
         let tour = grid.tour(&Pool::new(&grid, bodies, legs, 0, &worth).best_route(&[0.0; 12]));
         assert!(tour.len() > 3 && gain(&tour) > best - 0.01, "{} of {best}", gain(&tour));
     }

@@ -47,7 +47,7 @@ fn the_router_finds_the_best_route_and_pruning_keeps_it() {
         let best = routes.iter().map(|route| network.gain(route, &worth)).fold(f64::MIN, f64::max);
         let found = Router::new(&network, &worth, MEMBERS).route(&[0.0; MEMBERS]);
         assert!((network.gain(&found, &worth) - best).abs() < 1e-4);
-        let kept = network.best_legs(&worth, &[0.0; MEMBERS], 1);
+        let kept = network.best_legs(&worth, &[0.0; MEMBERS], 1, &Default::default());
         assert_eq!(kept, found.iter().map(|&leg| network.legs[leg as usize].leg).collect::<Vec<_>>());
     }
 }

@@ -95,7 +95,17 @@ def main() -> None:
     tolls = [np.zeros(len(atlas.ids), np.float32)]
 
     def beam(width: int) -> None:
-        run_beams(mission, atlas, TUNING, state.pricing, Frames(0, 8), width, tolls, _core.Watch())
+        run_beams(
+            mission,
+            atlas,
+            TUNING,
+            state.pricing,
+            Frames(0, 8),
+            width,
+            np.zeros(0, np.uint64),
+            tolls,
+            _core.Watch(),
+        )
 
     compare("a shard of the atlas, on one thread and two", on_threads(1, shard), on_threads(2, shard))
     compare("a round, on one thread and two", on_threads(1, usual), on_threads(2, usual), turns=12)

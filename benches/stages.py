@@ -15,7 +15,7 @@ from timing import best_of
 
 def main() -> None:
     mission = Mission(gtoc11.Problem(), choose_catalogue(sys.argv[1] if len(sys.argv) > 1 else None))
-    settings, ring = PaperSettings(beam_width=600), gtoc11.Ring(1.11)
+    settings, ring = PaperSettings(beam_width=600, pruning="bounds"), gtoc11.Ring(1.11)
     print(f"{mission.catalogue.description}; {_core.threads()} threads, {_core.instruction_set()}")
     visits = (2 * flybys(*search_chains(mission, settings, ring)))[:313]
     stages = {

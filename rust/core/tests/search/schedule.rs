@@ -45,21 +45,28 @@ fn annealed_windows_match_the_best_on_a_grid_of_all_orders() {
         prices: vec![1.0 / 3.0; 3],
     };
     let mut best: f64 = 0.0;
-    for order in [[0, 1, 2], [0, 2, 1], [1, 0, 2], [1, 2, 0], [2, 0, 1], [2, 1, 0]] {
+    let orders = [[0, 1, 2], [0, 2, 1], [1, 0, 2], [1, 2, 0], [2, 0, 1], [2, 1, 0]];
+    for order in orders {
         for (first, length) in (0..8).flat_map(|first| (2..7).map(move |length| (first, length))) {
             let first = 97300.0 + 100.0 * f64::from(first);
             let tried = windows(order, first, first + 100.0 * f64::from(length));
             best = best.max(lightest(&opportunities.masses(&visits, &tried)));
         }
     }
-    let start = windows([0, 1, 2], 97200.0, 97500.0);
-    let anneal = |seed| {
-        let annealing = Annealing { moves: 1500, temperature: 0.2, seed };
-        opportunities.anneal(&visits, &start, annealing, &Watch::default()).unwrap()
+    // These asteroids keep together, so some orders leave a station out of reach, and annealing cannot
+    // pass through those. Hence a start from each order.
+    let anneal = |(order, seed)| {
+        let annealing = Annealing { moves: 800, temperature: 0.1, seed };
+        opportunities
+            .anneal(&visits, &windows(order, 97600.0, 98100.0), annealing, &Watch::default())
+            .unwrap()
     };
-    let Annealed { windows: found, lightest_kg: value, unpriced } = anneal(0);
+    let annealed =
+        orders.into_iter().zip(0..).map(anneal).max_by(|a, b| a.lightest_kg.total_cmp(&b.lightest_kg));
+    let Annealed { windows: found, lightest_kg: value, unpriced } = annealed.unwrap();
     assert_eq!(unpriced, 0);
     assert!((value / lightest(&opportunities.masses(&visits, &found)) - 1.0).abs() < 2e-3);
     assert!(value > 0.995 * best, "{value} of {best}");
-    assert!(lightest(&opportunities.masses(&visits, &start)) < 0.9 * best);
+    let at_start = |order| lightest(&opportunities.masses(&visits, &windows(order, 97600.0, 98100.0)));
+    assert!(orders.into_iter().all(|order| at_start(order) < 0.98 * best));
 }

@@ -16,8 +16,9 @@ run: build
 test:
 	$(MAKE) -j2 test-rust test-python lint
 
+# Two test processes fill two cores, and idle threads of BLAS would only spin.
 test-python: build-dev
-	"$(BIN)/python" -m pytest -n 2 --dist loadfile
+	OPENBLAS_NUM_THREADS=1 "$(BIN)/python" -m pytest -n 2 --dist worksteal
 
 test-rust:
 	MAKEFLAGS= cargo test --locked --workspace --exclude gtoc11-benches --exclude gtoc11-bindings

@@ -12,11 +12,8 @@ from unittest import mock
 
 import gtoc11
 import numpy as np
-from gtoc11.compute.progress import Task
 from gtoc11.model.mission import Mission
-from gtoc11.model.settings import RingSettings
 from gtoc11.priced import method, search, windows
-from gtoc11.priced.ring import choose_ring
 from gtoc11.priced.tuning import TUNING
 from gtoc11.records import Terms, Windows
 
@@ -62,13 +59,8 @@ def estimate(mission: Mission, seed: int, settings: dict[str, Any], replaced: Re
 def main() -> None:
     mission = Mission(gtoc11.Problem(), gtoc11.Catalogue.load(sys.argv[1]))
     seeds, whole = range(int(sys.argv[2]) if len(sys.argv) > 2 else 1), None
-    # Every run would choose the same ring.
-    ring = choose_ring(mission, RingSettings(), None, np.random.default_rng(0), Task())
     for part, (settings, replaced) in PARTS.items():
-        scores = [
-            estimate(mission, seed, settings, [*replaced, (method, "choose_ring", lambda *_: ring)])
-            for seed in seeds
-        ]
+        scores = [estimate(mission, seed, settings, replaced) for seed in seeds]
         whole = whole or np.mean(scores)
         print(
             f"{part:42}{np.mean(scores):8.0f}{np.mean(scores) / whole - 1:+8.1%}   {np.round(scores)}",

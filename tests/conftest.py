@@ -5,6 +5,7 @@ from pathlib import Path
 
 import gtoc11
 import pytest
+from gtoc11.run.driver import Run
 from hypothesis import settings
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=200)
@@ -39,6 +40,13 @@ def isolated(tmp_path_factory):
         patch.delenv("GTOC11_CATALOGUE", raising=False)
         patch.setenv("GTOC11_CACHE", str(tmp_path_factory.mktemp("cache")))
         yield
+
+
+@pytest.fixture(autouse=True)
+def reports_only_where_they_are_read(request, monkeypatch):
+    """Drawing takes longer than a small solve. The session's runs are made before this, and have theirs."""
+    if request.path.stem != "test_report":
+        monkeypatch.setattr(Run, "report", lambda *_: None)
 
 
 @pytest.fixture(scope="session")
@@ -106,7 +114,11 @@ def small_solve(small_config):
 def referee(shared, official_file):
     def score(solution):
         command = [sys.executable, shared / "tools" / "referee.py", solution, official_file]
-        verdict = subprocess.run(command, capture_output=True, text=True).stdout.splitlines()[-1]
+        # glibc would give each of its large temporary arrays back to the system.
+        kept = dict.fromkeys(("MALLOC_MMAP_THRESHOLD_", "MALLOC_TRIM_THRESHOLD_"), str(2**31))
+        verdict = subprocess.run(
+            command, capture_output=True, text=True, env=os.environ | kept
+        ).stdout.splitlines()[-1]
         assert verdict.startswith("valid J="), verdict
         return float(verdict.split()[1].removeprefix("J="))
 

@@ -151,9 +151,9 @@ CLERC = {"w": 0.7298, "c1": 1.49618, "c2": 1.49618, "adaptive": False, "initial_
 def test_whole_array_operators_do_as_well_as_pymoos_own_loop(ours, theirs):
     problem = get_problem("ackley", n_var=8)
     landscape = Landscape(lambda rows: -problem.evaluate(rows).ravel(), problem.xl, problem.xu)
-    randoms = map(np.random.default_rng, range(9))
+    randoms = map(np.random.default_rng, range(15))
     found = [-ours(landscape, landscape.scattered(40, random), 60, random).value for random in randoms]
-    own = [minimize(problem, theirs(40), ("n_gen", 60), seed=seed).F[0] for seed in range(9)]
+    own = [minimize(problem, theirs(40), ("n_gen", 60), seed=seed).F[0] for seed in range(15)]
     assert np.median(found) < 1.5 * np.median(own) < 5
 
 

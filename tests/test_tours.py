@@ -50,15 +50,22 @@ def mission(belt):
 
 @pytest.mark.parametrize(("width", "leg_days"), [(20, 180), (10, 90), (10, 330)])
 def test_the_neighbour_filter_loses_nothing_against_brute_force(mission, width, leg_days):
-    settings = PaperSettings(beam_width=width, leg_days=leg_days)
+    settings = PaperSettings(pruning="bounds", beam_width=width, leg_days=leg_days)
     assert search_chains(mission, settings, RING) == search_chains(mission, settings, RING, filtered=False)
 
 
 def test_chains_keep_the_papers_rules(mission):
-    fleet = search_chains(mission, PaperSettings(beam_width=50), RING)
+    fleet = search_chains(mission, PaperSettings(pruning="bounds", beam_width=50), RING)
     visited = [asteroid for asteroid, _ in flybys(*fleet)]
     assert len(set(visited)) == len(visited) > 60
-    assert set(visited) <= set(prune(mission, PaperSettings()))
+    assert set(visited) <= set(
+        prune(
+            mission,
+            PaperSettings(
+                pruning="bounds",
+            ),
+        )
+    )
     for ship, tour in enumerate(fleet):
         legs = np.diff([point.epoch for point in tour]).round(6)
         assert (tour[0].epoch, legs[0]) == (pytest.approx(95739 + 36.525 * ship), 349)
@@ -69,7 +76,7 @@ def test_chains_keep_the_papers_rules(mission):
 
 
 def test_skipping_drops_the_tail_and_never_costs_more(mission):
-    fleet = search_chains(mission, PaperSettings(beam_width=10), RING)
+    fleet = search_chains(mission, PaperSettings(pruning="bounds", beam_width=10), RING)
     needed = [asteroid for tour in fleet for asteroid, _ in flybys(tour)[:-3:2]]
     skipped = as_tours(mission.tours.skip(fleet, needed))
     assert set(needed) <= {asteroid for asteroid, _ in flybys(*skipped)}

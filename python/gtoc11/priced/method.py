@@ -16,7 +16,7 @@ from gtoc11.model.tours import Trajectories, flybys
 from gtoc11.priced import dispatcher
 from gtoc11.priced.beams import search_space
 from gtoc11.priced.candidates import chart_candidates
-from gtoc11.priced.ring import choose_ring
+from gtoc11.priced.ring import remembered_ring
 from gtoc11.priced.ring_fit import fit_round
 from gtoc11.priced.rounds import Rounds, finish
 from gtoc11.priced.screen import Screen
@@ -58,12 +58,11 @@ def _ring(job: Job, own: Fleet | None) -> _Survey:
         raise NoSolutionError(
             f"the tours visit {len(visited)} asteroids: too few for {job.mission.problem.stations} stations"
         )
-    # The ring does not depend on the seed, so that runs share the cached atlas.
     ring, screen = job.step(
         "ring",
         "Ring (PSO)",
         tuple[Ring, Screen],
-        lambda task, _: choose_ring(job.mission, job.settings.ring, visited, np.random.default_rng(0), task),
+        lambda task, _: remembered_ring(job.mission, job.settings.ring, visited, task),
     )
     job.figures["screen_rms_error"] = screen.rms_error
     return _Survey(ring, screen, own)

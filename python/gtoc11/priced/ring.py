@@ -1,24 +1,30 @@
 """The ring that suits the catalogue, chosen before any tour exists."""
 
-from dataclasses import replace
+from dataclasses import astuple, fields, replace
 
 import numpy as np
 
 from gtoc11._core import AU, DAY, MU_SUN
+from gtoc11.compute.cache import remembered
 from gtoc11.compute.progress import Task
+from gtoc11.compute.workers import Workers
 from gtoc11.errors import NoSolutionError
+from gtoc11.formats.cache import Shelf
+from gtoc11.formats.files import MEGABYTE
 from gtoc11.model.catalogue import Columns
 from gtoc11.model.checked import Floats, Integers
 from gtoc11.model.mission import Mission
 from gtoc11.model.ring import Ring
 from gtoc11.model.settings import RingSettings
-from gtoc11.priced.screen import RADIUS_FACTOR, Screen, fit_screen
+from gtoc11.priced.screen import RADIUS_FACTOR, TERMS, VARIABLES, Screen, fit_screen
 from gtoc11.stages.ring_search import best_ring, least_radius
 
 #: Tours draw on about this many of the best asteroids for each ship.
 _CHOICE_A_SHIP = 150
 #: Late flybys are of no use without a station to meet. They end about this many synodic periods early.
 _SYNODIC_WAIT = 1.3
+#: A change to the choice or to the screen raises this version.
+_RINGS = Shelf("ring", 1, "<f8", 1 * MEGABYTE)
 
 
 def choose_ring(
@@ -69,3 +75,23 @@ def choose_ring(
         round(ring.raan_deg),
     )
     return replace(rounded, **fixed.fixed()), screen
+
+
+def remembered_ring(
+    mission: Mission, fixed: RingSettings, visited: list[int] | None, task: Task
+) -> tuple[Ring, Screen]:
+    """The same, from the cache if it is there. It does not depend on the seed, so that runs share an atlas."""
+
+    def compute() -> list[float]:
+        ring, screen = choose_ring(mission, fixed, visited, np.random.default_rng(0), task)
+        return [*astuple(ring), screen.rms_error or 0.0, *np.ravel(screen.ranges), *screen.coefficients]
+
+    facts = [mission.catalogue.checksum, mission.problem.model_dump(), fixed.model_dump(), visited]
+    sizes = np.cumsum([len(fields(Ring)), 1, 2 * VARIABLES, TERMS])
+    ring, (error,), ranges, coefficients = (
+        part.tolist()
+        for part in np.split(
+            remembered(_RINGS, facts, (int(sizes[-1]),), compute, Workers(), task), sizes[:-1]
+        )
+    )
+    return Ring(*ring), Screen(tuple(coefficients), tuple(zip(ranges[::2], ranges[1::2], strict=True)), error)

@@ -19,6 +19,8 @@ _SAMPLE, _DEPARTURES = 192, 8
 _TYPICAL = 0.2
 #: The fit is made on rings this factor inside and outside the first guess.
 RADIUS_FACTOR = 1.12
+#: Of the cubic.
+VARIABLES, TERMS = 4, 35
 
 
 def _normals(inclination_deg: Floats, raan_deg: Floats) -> Floats:

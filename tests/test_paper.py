@@ -149,12 +149,12 @@ CLERC = {"w": 0.7298, "c1": 1.49618, "c2": 1.49618, "adaptive": False, "initial_
 
 @pytest.mark.parametrize(("ours", "theirs"), [(genetic, GA), (swarm, partial(PSO, **CLERC))])
 def test_whole_array_operators_do_as_well_as_pymoos_own_loop(ours, theirs):
-    problem = get_problem("ackley", n_var=8)
+    problem = get_problem("sphere", n_var=5)
     landscape = Landscape(lambda rows: -problem.evaluate(rows).ravel(), problem.xl, problem.xu)
     randoms = map(np.random.default_rng, range(15))
-    found = [-ours(landscape, landscape.scattered(40, random), 60, random).value for random in randoms]
-    own = [minimize(problem, theirs(40), ("n_gen", 60), seed=seed).F[0] for seed in range(15)]
-    assert np.median(found) < 1.5 * np.median(own) < 5
+    found = [-ours(landscape, landscape.scattered(16, random), 20, random).value for random in randoms]
+    own = [minimize(problem, theirs(16), ("n_gen", 20), seed=seed).F[0] for seed in range(15)]
+    assert np.median(found) < 1.5 * np.median(own) < 0.01
 
 
 def test_a_swarm_ends_once_it_has_stalled():

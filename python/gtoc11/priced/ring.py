@@ -80,7 +80,7 @@ def choose_ring(
 def remembered_ring(
     mission: Mission, fixed: RingSettings, visited: list[int] | None, task: Task
 ) -> tuple[Ring, Screen]:
-    """The same, from the cache if it is there. It does not depend on the seed, so that runs share an atlas."""
+    """The same, through the cache. It does not depend on the seed, so that runs share an atlas."""
 
     def compute() -> list[float]:
         ring, screen = choose_ring(mission, fixed, visited, np.random.default_rng(0), task)

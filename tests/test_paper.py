@@ -147,7 +147,9 @@ def test_equation_2_as_printed_spends_the_mission_on_longer_legs(belt):
 CLERC = {"w": 0.7298, "c1": 1.49618, "c2": 1.49618, "adaptive": False, "initial_velocity": "zero"}
 
 
-@pytest.mark.parametrize(("ours", "theirs"), [(genetic, GA), (swarm, partial(PSO, **CLERC))])
+@pytest.mark.parametrize(
+    ("ours", "theirs"), [(genetic, partial(GA, eliminate_duplicates=False)), (swarm, partial(PSO, **CLERC))]
+)
 def test_whole_array_operators_do_as_well_as_pymoos_own_loop(ours, theirs):
     problem = get_problem("sphere", n_var=5)
     landscape = Landscape(lambda rows: -problem.evaluate(rows).ravel(), problem.xl, problem.xu)

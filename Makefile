@@ -20,8 +20,9 @@ test:
 test-python: build-dev
 	OPENBLAS_NUM_THREADS=1 "$(BIN)/python" -m pytest -n 2 --dist worksteal
 
+# With the bindings selected, the dependencies get the features that they have in maturin's build.
 test-rust:
-	MAKEFLAGS= cargo test --locked --workspace --exclude gtoc11-benches --exclude gtoc11-bindings
+	MAKEFLAGS= cargo test --locked --release --workspace --exclude gtoc11-benches
 
 test-install: build-dev
 	$(IN_VENV) bash tests/install.sh

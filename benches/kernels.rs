@@ -10,13 +10,10 @@ use gtoc11_core::orbit::{batch, ephemeris::Body, lambert::Way};
 use gtoc11_core::thrust::dynamics::{COSTATES, Dynamics, Law, SIZE};
 use gtoc11_core::thrust::flow::{self, Arc, Stepping};
 use gtoc11_core::thrust::guess::energy_optimal;
-use gtoc11_core::thrust::integrator::{Accuracy, integrate};
+use gtoc11_core::thrust::integrator::Accuracy;
 use gtoc11_core::thrust::shooting::{Goal, Precision, Shot, shoot};
 use gtoc11_core::tour::flyby::Costs;
 use gtoc11_core::tour::neighbours::{PADDING, Ship, Snapshot};
-
-#[path = "../rust/core/tests/peer_dual/mod.rs"]
-mod peer_dual;
 
 const COUNT: usize = 10_000;
 const EPOCH: f64 = 97_000.0;
@@ -88,7 +85,7 @@ fn tours(criterion: &mut Criterion) {
     });
 }
 
-/// An arc of about three years with its Jacobian, by our lane-packed duals and by num-dual's.
+/// An arc of about three years with its Jacobian, and a first extremal.
 fn thrust(criterion: &mut Criterion) {
     let dynamics = Dynamics { acceleration: 0.016_863, law: Law::MinimumTime };
     let accuracy = Accuracy { tolerance: 1e-10, max_steps: 1000 };
@@ -96,7 +93,8 @@ fn thrust(criterion: &mut Criterion) {
         let mut state = [0.0; SIZE];
         state[..5].copy_from_slice(&body.elements);
         state[COSTATES] = 1.0;
-        Arc { longitudes: [0.0, 8.5], state, slopes: peer_dual::costate_seeds(), arrived: false }
+        let slopes = std::array::from_fn(|i| std::array::from_fn(|j| f64::from(i == COSTATES + j)));
+        Arc { longitudes: [0.0, 8.5], state, slopes, arrived: false }
     };
     let arcs: Vec<Arc> = belt()[..64].iter().map(arc).collect();
     measure(criterion, "arc with Jacobian", arcs.len(), || {
@@ -110,16 +108,6 @@ fn thrust(criterion: &mut Criterion) {
         let guesses = energy_optimal(dynamics.acceleration, &[1.1, 0.0, 0.0, 0.0, 0.0], &starts, 1.0);
         let aimed = guesses.iter().map(|guess| guess.map(|guess| Shot { goal: Goal::FreePhase, ..guess }));
         black_box(shoot(dynamics.acceleration, Precision::SURVEY, aimed));
-    });
-    let mut group = criterion.benchmark_group("arc with Jacobian");
-    group.throughput(Throughput::Elements(arcs.len() as u64)).bench_function("num-dual", |bencher| {
-        bencher.iter(|| {
-            for arc in &arcs {
-                let mut y = peer_dual::seeded(&arc.state);
-                integrate(&dynamics, &mut y, arc.longitudes, accuracy);
-                black_box(y[0].0);
-            }
-        })
     });
 }
 

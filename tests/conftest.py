@@ -35,10 +35,13 @@ dispatcher_generations = 6
 
 @pytest.fixture(scope="session", autouse=True)
 def isolated(tmp_path_factory):
-    """Keeps the user's own catalogue and cache out of the tests."""
+    """Keeps the user's own catalogue and cache out of the tests. The test processes share a cache."""
+    own = tmp_path_factory.getbasetemp()
     with pytest.MonkeyPatch.context() as patch:
         patch.delenv("GTOC11_CATALOGUE", raising=False)
-        patch.setenv("GTOC11_CACHE", str(tmp_path_factory.mktemp("cache")))
+        patch.setenv(
+            "GTOC11_CACHE", str((own.parent if "PYTEST_XDIST_WORKER" in os.environ else own) / "cache")
+        )
         yield
 
 
@@ -72,11 +75,15 @@ def belt():
 
 
 @pytest.fixture(scope="session")
-def cli():
-    def run(*arguments, status=0, **options):
-        done = subprocess.run(
-            [sys.executable, "-m", "gtoc11", *map(str, arguments)], capture_output=True, text=True, **options
-        )
+def without_report():
+    return [sys.executable, str(Path(__file__).with_name("without_report.py"))]
+
+
+@pytest.fixture(scope="session")
+def cli(without_report):
+    def run(*arguments, status=0, report=True, **options):
+        command = [sys.executable, "-m", "gtoc11"] if report else without_report
+        done = subprocess.run([*command, *map(str, arguments)], capture_output=True, text=True, **options)
         assert "Traceback" not in done.stderr
         assert done.returncode == status, done.stdout + done.stderr
         return done

@@ -122,10 +122,10 @@ def test_a_killed_client_leaves_nothing_behind_and_a_killed_scheduler_is_named(c
 
 
 def test_a_cluster_gives_the_local_solution_though_a_worker_is_killed(
-    cluster, priced_run, small_solve, tmp_path
+    cluster, priced_run, small_solve, without_report, tmp_path
 ):
     address, client, workers = cluster
-    command = [sys.executable, "-m", "gtoc11", *small_solve, tmp_path / "run", "--scheduler", address]
+    command = [*without_report, *small_solve, tmp_path / "run", "--scheduler", address]
     cold = os.environ | {"GTOC11_CACHE": str(tmp_path / "cold")}
     with subprocess.Popen(
         command, env=cold, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True
@@ -147,7 +147,7 @@ def test_ring_radii_and_ga_populations_are_spread(
     cluster, paper_run, small_solve, small_config, cli, tmp_path, monkeypatch
 ):
     address, client, _ = cluster
-    cli(*small_solve, tmp_path / "run", "--method", "paper", "--scheduler", address)
+    cli(*small_solve, tmp_path / "run", "--method", "paper", "--scheduler", address, report=False)
     assert (tmp_path / "run" / "solution.txt").read_bytes() == (
         paper_run.folder / "solution.txt"
     ).read_bytes()

@@ -52,6 +52,7 @@ def test_a_seed_fixes_the_result_on_any_number_of_threads(paper_run, cli, small_
         1,
         "--out",
         tmp_path,
+        report=False,
     ).stdout
     assert (tmp_path / "solution.txt").read_bytes() == (paper_run.folder / "solution.txt").read_bytes()
     assert f"J = {paper_run.score:.3f}" in shown

@@ -59,7 +59,7 @@ def test_ctrl_c_and_kills_lose_nothing_on_any_number_of_threads(
     interrupt(
         ["solve", "--threads", "3", *small_solve[1:]], folder, "checkpoints/refine-3.json", signal.SIGKILL
     )
-    assert "checkpoint" in cli(*small_solve, folder).stderr
+    assert "checkpoint" in cli(*small_solve, folder, report=False).stderr
     assert same_result(folder, priced_run)
     assert not list(folder.rglob("*.partial"))
 
@@ -138,8 +138,14 @@ def finished(priced_run, tmp_path):
     return shutil.copytree(priced_run.folder, tmp_path / "run")
 
 
-def test_damaged_checkpoints_and_cache_are_rebuilt(finished, priced_run, belt, small_config):
-    shards = list(files.Path(os.environ["GTOC11_CACHE"]).glob("atlas/*"))
+def test_damaged_checkpoints_and_cache_are_rebuilt(
+    finished, priced_run, belt, small_config, tmp_path, monkeypatch
+):
+    cache = shutil.copytree(
+        os.environ["GTOC11_CACHE"], tmp_path / "cache", ignore=shutil.ignore_patterns("*.partial")
+    )
+    monkeypatch.setenv("GTOC11_CACHE", str(cache))
+    shards = list(cache.glob("atlas/*"))
     for path in [*shards, finished / "checkpoints" / "search.json", finished / "solution.txt"]:
         content = path.read_bytes()
         path.write_bytes(content[:-3000] + content[-3000:].replace(b"1", b"2"))

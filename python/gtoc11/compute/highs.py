@@ -4,7 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import cast
 
 import numpy as np
-from scipy import optimize, sparse
+import scipy  # It loads a subpackage on first use, and `optimize` takes a second.
 
 from gtoc11.model.checked import Floats
 
@@ -14,15 +14,17 @@ _DOUBTFUL_A_COLUMN = 2
 _NODE_LIMIT, _GAP = 20, 0.015
 
 
-def _program(values: Floats, fixed: Floats) -> tuple[sparse.csr_array, Floats, Floats]:
+def _program(values: Floats, fixed: Floats) -> tuple["scipy.sparse.csr_array", Floats, Floats]:
     """A x <= b and the cost, for x the share of each row at each column that it reaches, then the
     least sum.
     """
     (rows, columns), count = values.nonzero(), np.count_nonzero(values)
-    sums = sparse.coo_array((-values[rows, columns], (columns, np.arange(count))), (values.shape[1], count))
-    shares = sparse.coo_array((np.ones(count), (rows, np.arange(count))), (len(values), count))
-    matrix = sparse.block_array(
-        [[sums, sparse.coo_array(np.ones((values.shape[1], 1)))], [shares, None]], format="csr"
+    sums = scipy.sparse.coo_array(
+        (-values[rows, columns], (columns, np.arange(count))), (values.shape[1], count)
+    )
+    shares = scipy.sparse.coo_array((np.ones(count), (rows, np.arange(count))), (len(values), count))
+    matrix = scipy.sparse.block_array(
+        [[sums, scipy.sparse.coo_array(np.ones((values.shape[1], 1)))], [shares, None]], format="csr"
     )
     return matrix, np.append(fixed, np.ones(len(values))), np.append(np.zeros(count), -1.0)
 
@@ -42,7 +44,7 @@ def _rounded(values: Floats) -> list[int | None]:
     width, values = values.shape[1], values / values.max()
     matrix, limits, cost = _program(values, np.zeros(width))
     # scipy takes a sparse matrix here, though its stubs do not say so.
-    relaxed = optimize.linprog(cost, cast(Floats, matrix), limits, method="highs-ds")
+    relaxed = scipy.optimize.linprog(cost, cast(Floats, matrix), limits, method="highs-ds")
     prices = -relaxed.ineqlin.marginals[:width].round(9) + 1e-9
 
     priced = values * prices
@@ -55,10 +57,10 @@ def _rounded(values: Floats) -> list[int | None]:
         values[doubtful],
         np.bincount(choice[settled], values[settled, choice[settled]], width).astype(float),
     )
-    rounded = optimize.milp(
+    rounded = scipy.optimize.milp(
         cost,
         integrality=(cost == 0).astype(np.int64),
-        constraints=optimize.LinearConstraint(matrix, ub=limits),
+        constraints=scipy.optimize.LinearConstraint(matrix, ub=limits),
         options={"node_limit": _NODE_LIMIT, "mip_rel_gap": _GAP},
     )
     # Stopped at the node limit, HiGHS may have no integer point; each row then starts at its best column.

@@ -1,12 +1,15 @@
-//! The numerical tools, against the standard library and nalgebra.
+//! The numerical tools, against the standard library and the equations that they solve.
 
 use gtoc11_core::math::elementary::{angle_of, ln, rough_exp, sin_cos};
 use gtoc11_core::math::linear::{self, Banded};
 use gtoc11_core::math::spline::Spline;
-use nalgebra::{DMatrix, DVector, SMatrix, SVector};
 use proptest::prelude::*;
 
-mod seeded;
+use crate::seeded;
+
+fn dot(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
+}
 
 proptest! {
     #![proptest_config(seeded::cases(2000))]
@@ -29,23 +32,26 @@ proptest! {
     }
 
     #[test]
-    fn elimination_matches_nalgebra(matrix in prop::array::uniform5(prop::array::uniform5(-1.0..1.0_f64)), right in prop::array::uniform5(-1.0..1.0_f64)) {
-        let expected = SMatrix::<f64, 5, 5>::from_fn(|i, j| matrix[i][j]).lu().solve(&SVector::from(right)).unwrap();
-        let found = SVector::from(linear::solve(matrix, right).unwrap());
-        prop_assert!((found - expected).norm() < 1e-9 * expected.norm());
+    fn elimination_solves_its_system(matrix in prop::array::uniform5(prop::array::uniform5(-1.0..1.0_f64)), right in prop::array::uniform5(-1.0..1.0_f64)) {
+        let found = linear::solve(matrix, right).unwrap();
+        for (row, right) in matrix.iter().zip(right) {
+            prop_assert!((dot(row, &found) - right).abs() < 2e-15 * dot(&found, &found).sqrt());
+        }
     }
 
     #[test]
-    fn banded_cholesky_matches_nalgebra(entries in prop::collection::vec(-1.0..1.0_f64, 48)) {
-        let (mut banded, mut full) = (Banded::zeros(12, 3), DMatrix::zeros(12, 12));
+    fn banded_cholesky_solves_its_system(entries in prop::collection::vec(-1.0..1.0_f64, 48)) {
+        let (mut banded, mut full) = (Banded::zeros(12, 3), [[0.0; 12]; 12]);
         for row in 0..12_usize {
             for column in row.saturating_sub(3)..=row {
                 let value = entries[4 * row + row - column] + if row == column { 8.0 } else { 0.0 };
-                (*banded.entry(row, column), full[(row, column)], full[(column, row)]) = (value, value, value);
+                (*banded.entry(row, column), full[row][column], full[column][row]) = (value, value, value);
             }
         }
-        let expected = full.lu().solve(&DVector::from_column_slice(&entries[..12])).unwrap();
-        prop_assert!((DVector::from_vec(banded.solve(&entries[..12]).unwrap()) - expected).norm() < 1e-14);
+        let found = banded.solve(&entries[..12]).unwrap();
+        for (row, right) in full.iter().zip(&entries) {
+            prop_assert!((dot(row, &found) - right).abs() < 2e-15);
+        }
     }
 }
 

@@ -1,22 +1,12 @@
-//! num-dual's vector dual as one of our number types, for comparing derivatives and speed.
+//! num-dual's dual number as one of our number types, for comparing derivatives.
 
 use std::ops::{Add, Mul, Neg, Sub};
 
 use gtoc11_core::math::Real;
-use gtoc11_core::thrust::dynamics::{COSTATES, SIZE};
-use num_dual::{Derivative, DualNum, DualSVec64};
+use num_dual::{Dual64, DualNum};
 
 #[derive(Clone, Copy)]
-pub struct Peer(pub DualSVec64<6>);
-
-/// One direction for each costate.
-pub fn costate_seeds() -> [[f64; 6]; SIZE] {
-    std::array::from_fn(|i| std::array::from_fn(|j| f64::from(i == COSTATES + j)))
-}
-
-pub fn seeded(y: &[f64; SIZE]) -> [Peer; SIZE] {
-    std::array::from_fn(|i| Peer(DualSVec64::new(y[i], Derivative::some(costate_seeds()[i].into()))))
-}
+pub struct Peer(pub Dual64);
 
 macro_rules! operator {
     ($trait:ident, $method:ident, $other:ty, |$name:ident| $inner:expr) => {

@@ -37,7 +37,7 @@ fn the_bound_at_the_best_prices_is_the_programs_value() {
 #[test]
 fn annealed_windows_match_the_best_on_a_grid_of_all_orders() {
     let rules = Rules { stations: 3, end: 98800.0, ..example::rules() };
-    let opportunities = crate::opportunities(&rules, &example::cluster(16, 1));
+    let opportunities = super::opportunities(&rules, &example::cluster(16, 1));
     let visits: Vec<Visit> = (0..16).map(|member| (member, 96100.0 + 80.0 * f64::from(member))).collect();
     let windows = |order: [usize; 3], first: f64, second: f64| Windows {
         order: order.to_vec(),

@@ -7,8 +7,8 @@ use gtoc11_core::thrust::integrator::{Accuracy, integrate};
 use num_dual::{Dual64, DualNum};
 use proptest::prelude::*;
 
-mod peer_dual;
-mod seeded;
+use crate::peer_dual::Peer;
+use crate::seeded;
 
 const DYNAMICS: Dynamics = Dynamics { acceleration: 0.0169, law: Law::MinimumTime };
 
@@ -57,22 +57,24 @@ proptest! {
 
     #[test]
     fn an_arc_keeps_its_hamiltonian_and_has_num_duals_jacobian((y, longitude) in start()) {
+        let seeds = std::array::from_fn(|i| std::array::from_fn(|j| f64::from(i == COSTATES + j)));
         let (accuracy, ends) = (Accuracy { tolerance: 1e-12, max_steps: 1000 }, [longitude, longitude + 9.0]);
-        let mut arcs = [Arc { longitudes: ends, state: y, slopes: peer_dual::costate_seeds(), arrived: false }];
+        let mut arcs = [Arc { longitudes: ends, state: y, slopes: seeds, arrived: false }];
         fly(DYNAMICS, Stepping::Adaptive(accuracy), &mut arcs);
         let energy = |longitude: f64, y: &[f64; SIZE]| {
             textbook_hamiltonian(std::array::from_fn(|i| Dual64::from(if i == TIME { longitude } else { y[i] }))).re
         };
         prop_assert!(arcs[0].arrived && (energy(ends[1], &arcs[0].state) - energy(ends[0], &y)).abs() < 1e-10);
 
-        let mut theirs = peer_dual::seeded(&y);
-        let mut ours: [Dual<f64, 6>; SIZE] = std::array::from_fn(|i| Dual { value: y[i], slopes: peer_dual::costate_seeds()[i] });
-        prop_assert!(integrate(&DYNAMICS, &mut theirs, ends, accuracy) && integrate(&DYNAMICS, &mut ours, ends, accuracy));
-        for i in 0..SPENT {
-            let expected = theirs[i].0.eps.unwrap_generic(nalgebra::Const, nalgebra::Const);
-            for j in 0..6 {
-                let scale = 1e-8 * (1.0 + expected[j].abs());
-                prop_assert!((arcs[0].slopes[i][j] - expected[j]).abs() < scale && (ours[i].slopes[j] - expected[j]).abs() < scale);
+        let mut ours: [Dual<f64, 6>; SIZE] = std::array::from_fn(|i| Dual { value: y[i], slopes: seeds[i] });
+        prop_assert!(integrate(&DYNAMICS, &mut ours, ends, accuracy));
+        for j in 0..6 {
+            let mut theirs = std::array::from_fn(|i| Peer(Dual64::new(y[i], seeds[i][j])));
+            prop_assert!(integrate(&DYNAMICS, &mut theirs, ends, accuracy));
+            for i in 0..SPENT {
+                let expected = theirs[i].0.eps;
+                let scale = 1e-8 * (1.0 + expected.abs());
+                prop_assert!((arcs[0].slopes[i][j] - expected).abs() < scale && (ours[i].slopes[j] - expected).abs() < scale);
             }
         }
     }

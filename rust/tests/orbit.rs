@@ -9,7 +9,7 @@ use gtoc11_core::orbit::{State, ephemeris::Body};
 use gtoc11_core::tour::flyby;
 use proptest::prelude::*;
 
-mod seeded;
+use crate::seeded;
 
 fn vector(size: f64) -> impl Strategy<Value = Vec3> {
     prop::array::uniform3(-size..size).prop_map(Vector)

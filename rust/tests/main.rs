@@ -1,0 +1,8 @@
+//! The Rust tests, as one program, so that they are linked once.
+
+mod math;
+mod orbit;
+mod peer_dual;
+mod search;
+mod seeded;
+mod thrust;

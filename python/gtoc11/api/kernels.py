@@ -58,7 +58,7 @@ class _Batch:
 
 
 def _positive(name: str, value: float) -> float:
-    if not (isinstance(value, numbers.Real) and 0 < value < math.inf):
+    if not (isinstance(value, (float, numbers.Real)) and 0 < value < math.inf):
         raise InputError(f"{name} must be a positive finite number, not {value!r}")
     return float(value)
 
@@ -103,7 +103,7 @@ def lambert(
     Prograde is anticlockwise seen from +z; in a plane that holds the z axis, it is the short way.
     With whole `revolutions` there are two arcs: "left" has the smaller of Izzo's x.
     """
-    if not (isinstance(revolutions, numbers.Integral) and 0 <= revolutions <= _MAX_REVOLUTIONS):
+    if not (isinstance(revolutions, (int, numbers.Integral)) and 0 <= revolutions <= _MAX_REVOLUTIONS):
         raise InputError(
             f"revolutions must be a whole number from 0 to {_MAX_REVOLUTIONS:,}, not {revolutions!r}"
         )

@@ -6,6 +6,8 @@ from numpy.typing import ArrayLike, NDArray
 from gtoc11.errors import InputError
 from gtoc11.model.checked import Floats
 
+_DOUBLE = np.dtype(np.float64)
+
 
 def _masked(value: object, shape: tuple[int, ...]) -> NDArray[np.bool_] | None:
     """Which elements are masked, in a masked array or in lists of them. `asarray` forgets that."""
@@ -27,6 +29,11 @@ def as_floats(name: str, value: ArrayLike, *, masked_as_nan: bool = False) -> Fl
 
     A masked element is refused, unless the caller deals with NaN in its place.
     """
+    # The usual arguments of a call on one vector, which the checks below would take longer than.
+    if isinstance(value, float):
+        return np.array(value)
+    if type(value) is np.ndarray and value.dtype is _DOUBLE and value.flags.carray:
+        return value
     try:
         array = np.asarray(value)
     except (ValueError, np.ma.MaskError) as error:

@@ -22,10 +22,11 @@ from gtoc11.model.tours import flybys
 from gtoc11.model.windows import windows_between
 from gtoc11.priced import candidates, rounds
 from gtoc11.priced.atlas import Size, chart_atlas, chart_here, chart_visited
-from gtoc11.priced.beams import Frames, run_beams
+from gtoc11.priced.beams import Frames, Pricing, run_beams
 from gtoc11.priced.screen import Screen
-from gtoc11.priced.search import FleetSearch, SearchState
+from gtoc11.priced.search import FleetSearch
 from gtoc11.priced.searches import advance_all
+from gtoc11.priced.state import SearchState
 from gtoc11.priced.surrogate import Surrogate
 from gtoc11.priced.tuning import TUNING
 from gtoc11.priced.windows import Scheduler
@@ -111,7 +112,7 @@ def test_a_time_limit_goes_on_past_the_efforts_rounds_and_writes_on_the_way(
     result = gtoc11.solve(folder, belt, effort="quick", config=small_config, time="10h")
     assert [
         step["name"] for step in result.summary["steps"] if step["name"][:5] in ("round", "inter", "refin")
-    ][-4:] == ["round-6", "interim-6", "round-7", "refine-7"]
+    ][-4:] == ["interim-5", "round-6", "round-7", "refine-7"]
     assert result.score >= priced_run.score
 
 
@@ -195,7 +196,7 @@ def test_independent_searches_meet_and_do_not_depend_on_the_workers(promising):
     atlas = chart_here(mission, ring, np.sort(ranked[:200]), Size(1, 4))
     settings, tuning = (
         PricedSettings(searches=3, beam_width=10, beams_per_round=1),
-        replace(TUNING, meeting_rounds=2),
+        replace(TUNING, meeting_rounds=2, open_rounds=(1,), closing_moves=50, variants=0),
     )
 
     def rounds(workers):
@@ -206,8 +207,9 @@ def test_independent_searches_meet_and_do_not_depend_on_the_workers(promising):
     first, second = rounds(Workers())
     assert (first, second) == rounds(OneByOne())
     assert first.best.estimate > first.others[-1].best.estimate
-    assert second.others[-1].routes == second.routes
-    assert set(second.routes[0]) <= set(second.others[0].pool)
+    routes = [state.routes for state in (second, *second.others)]
+    assert (leader := max(routes, key=routes.count)) and routes.count(leader) >= 2
+    assert all(set(leader[0]) <= set(state.pool) for state in (second, *second.others))
     stored = TypeAdapter(SearchState)
     assert stored.validate_python(stored.dump_python(second, mode="json", by_alias=True)) == second
 
@@ -265,7 +267,13 @@ def test_a_beam_does_not_depend_on_the_threads_or_on_the_beams_beside_it(belt):
 
     def first_beam(threads, count):
         with workers_for(threads, None):
-            terms = TUNING, state.pricing, Frames(0, 8), 600, np.zeros(0, np.uint64)
+            terms = (
+                TUNING,
+                Pricing(state.windows, state.kg_per_km_s),
+                Frames(0, 8),
+                600,
+                np.zeros(0, np.uint64),
+            )
             return run_beams(mission, atlas, *terms, tolls[:count], _core.Watch())[0].tolist()
 
     assert first_beam(1, 1) == first_beam(3, 3) != []

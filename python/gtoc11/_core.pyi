@@ -139,6 +139,9 @@ class Opportunities:
         moves: int,
         temperature: float,
     ) -> list[records.Annealed]: ...
+    def share_out(
+        self, flybys: _Flybys, windows: records.Windows, moves: int, heat: float, seeds: Sequence[int]
+    ) -> list[records.Balanced]: ...
     def balance(
         self,
         flybys: _Flybys,
@@ -152,7 +155,9 @@ class Opportunities:
 
 @final
 class Worth:
-    def __new__(cls, opportunities: Opportunities, windows: records.Windows, kg_per_km_s: float) -> Self: ...
+    def __new__(
+        cls, opportunities: Opportunities, windows: records.Windows, kg_per_km_s: float, open: bool = False
+    ) -> Self: ...
     def polish(self, tours: _Tours, step: float, deep_space: bool) -> _NewTours: ...
 
 @final
@@ -172,6 +177,7 @@ class PositionCache:
 class Pool:
     def __new__(cls, grid: Grid, legs: _Legs, shift: int, worth: Worth) -> Self: ...
     def best_legs(self, tolls: Sequence[_Singles], counts: Sequence[int]) -> _Legs: ...
+    def best_routes(self, tolls: Sequence[_Singles]) -> list[list[int]]: ...
     def negotiate(
         self,
         routes: Sequence[Sequence[int]],

@@ -50,12 +50,6 @@ class Result:
         return f"<Result: {outcome}, in {self.folder}>"
 
 
-def _effort_for(seconds: float | None) -> Effort:
-    if seconds is None or 180 <= seconds < 1200:
-        return "standard"
-    return "quick" if seconds < 180 else "deep"
-
-
 def _summary(
     run: Run, plan: Trajectories | None, identity: dict[str, Any], stopped_after: str | None
 ) -> dict[str, Any]:
@@ -107,11 +101,11 @@ def solve(
     """Solves the problem into the folder `out`, going on from any checkpoints that it holds.
 
     `time`, in seconds or like "45m", makes the priced method go on until it is up. Without an
-    `effort`, the time chooses one; without either, it is standard.
+    `effort`, it is standard; or with a `time`, that of the run in the folder.
     """
     seconds = None if time is None else as_seconds(time)
     deadline = None if seconds is None else monotonic() + seconds
-    effort = effort or _effort_for(seconds)
+    effort = effort or (seconds is not None and folder.stored_effort(Path(out))) or "standard"
     if seconds is not None and method == "paper":
         raise InputError("the paper's method is a fixed amount of work; a time limit needs the priced method")
     require_one_of("method", method, _METHODS)

@@ -96,9 +96,7 @@ def solve(
     out: Annotated[Path, Option(metavar="DIR", help="The run folder. A run goes on from its checkpoints.")],
     catalogue: CatalogueFile = None,
     method: Annotated[Method, Option(help="Ours, or that of the third-placed team's paper.")] = Method.priced,
-    effort: Annotated[
-        Effort | None, Option(help="A fixed amount of work. Default: standard, or what suits --time.")
-    ] = None,
+    effort: Annotated[Effort | None, Option(help="A fixed amount of work. Default: standard.")] = None,
     time: Annotated[str | None, Option(metavar="45m", help="Keep improving until this time is up.")] = None,
     tours: Annotated[
         Path | None, Option(metavar="FILE", help="Your own tours, in place of the search.")

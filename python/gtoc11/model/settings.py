@@ -93,7 +93,7 @@ PAPER_EFFORTS: dict[Effort, PaperSettings] = {
 
 class PricedSettings(Checked):
     #: How many of the asteroids that deliver most are charted and searched.
-    candidates: int = Field(default=16_000, ge=1, le=200_000)
+    candidates: int = Field(default=24_000, ge=1, le=200_000)
     #: How many of them get exact charts, to which the others' are fitted.
     exact_charts: int = Field(default=500, ge=100, le=200_000)
     #: Departure points round each orbit, and delays at each.
@@ -105,9 +105,11 @@ class PricedSettings(Checked):
     beams_per_round: int = Field(default=4, ge=1, le=1024)
     #: How often each ship chooses its route again in a round, once the search has settled.
     negotiation_sweeps: int = Field(default=20, ge=0, le=10_000)
-    rounds: int = Field(default=17, ge=1)
+    rounds: int = Field(default=18, ge=1)
     #: Independent ones, which a cluster shares out.
     searches: int = Field(default=1, ge=1, le=1024)
+    #: So many of the best fleets, each of another cycle or search, are refined.
+    finalists: int = Field(default=1, ge=1, le=1024)
     #: Of ring radii and phases, for tours that the user gives.
     ring_fit_rounds: int = Field(default=3, ge=1)
     #: For the last schedule.
@@ -158,11 +160,12 @@ PRICED_EFFORTS: dict[Effort, PricedSettings] = {
     ),
     "standard": PricedSettings(),
     "deep": PricedSettings(
-        candidates=24_000,
+        candidates=40_000,
         exact_charts=1000,
-        beam_width=900,
-        negotiation_sweeps=60,
-        rounds=42,
+        beam_width=600,
+        negotiation_sweeps=40,
+        rounds=48,
+        finalists=3,
         ring_fit_rounds=7,
         annealing_moves=20_000,
         balancing_moves=2_450_000,

@@ -11,14 +11,14 @@ from gtoc11.priced.windows import Scheduled, Scheduler
 from gtoc11.records import Balanced, Cooling, Rendezvous, Windows
 from gtoc11.stages import refine
 
-#: Unless asteroids are few, exact transfers are solved only where one has this share of its best priced mass.
-_SHORTLIST = 0.65
+#: Exact transfers are solved to so many of an asteroid's best stations, by priced mass, and to its own.
+_SHORTLIST = 3
 
 
 class _Exact:
     """The exact transfers within one set of windows. Columns are in the order of building."""
 
-    def __init__(self, scheduler: Scheduler, tours: Tours, windows: Windows) -> None:
+    def __init__(self, scheduler: Scheduler, tours: Tours, windows: Windows, own: list[int | None]) -> None:
         mission, visits = scheduler.mission, flybys(*tours)
         rows = {flyby.asteroid: row for row, flyby in enumerate(visits)}
         columns = {station: column for column, station in enumerate(windows.order)}
@@ -32,9 +32,10 @@ class _Exact:
         guesses = scheduler.opportunities.guesses(visits, windows)
         estimated = table(guesses)
         priced = estimated * windows.prices
-        tried = (priced > 0) & (
-            priced >= _SHORTLIST * priced.max(axis=1, keepdims=True) * (len(rows) > 5 * len(columns))
-        )
+        tried = (-priced).argsort(kind="stable").argsort() < _SHORTLIST
+        for row, column in enumerate(own):
+            tried[row, column or 0] |= column is not None
+        tried &= priced > 0
         shortlist = [guess for guess in guesses if tried[rows[guess.asteroid], columns[guess.station]]]
         limits = dict(zip(windows.order, windows_between(mission.problem, windows.boundaries), strict=True))
         solved = list(filter(None, refine.exact_transfers(mission, scheduler.ring, tours, shortlist, limits)))
@@ -54,14 +55,19 @@ class _Exact:
 
 
 def assign(
-    scheduler: Scheduler, found: Scheduled, moves: int, passes: int, random: np.random.Generator
+    scheduler: Scheduler,
+    found: Scheduled,
+    start: Balanced | None,
+    moves: int,
+    passes: int,
+    random: np.random.Generator,
 ) -> list[Rendezvous]:
-    """An exact transfer for each asteroid that is moved.
+    """An exact transfer for each asteroid that is moved. Without a `start`, HiGHS gives one.
 
     Each pass evens out the stations on the atlas's masses, corrected by the exact ones, while the gaps
     move. It then solves the transfers exactly within the new gaps, and evens out those.
     """
-    exact = _Exact(scheduler, found.tours, found.windows)
+    exact = _Exact(scheduler, found.tours, found.windows, start.indices if start else [])
     if not exact.transfers:
         return []
 
@@ -71,7 +77,7 @@ def assign(
         )
         return max(tried, key=lambda outcome: outcome.lightest_kg)
 
-    state = Balanced(found.windows, 0.0, round_by_highs(exact.masses))
+    state = start or Balanced(found.windows, 0.0, round_by_highs(exact.masses))
     best, factors = exact.chosen(state.indices), np.ones_like(exact.factors)
     for done in range(passes):
         # A transfer that has once failed stays barred.
@@ -79,7 +85,7 @@ def assign(
         state = balanced(
             state, factors, Cooling(moves, heat=1.0 if done < passes / 2 else 0.6, move_gaps=True)
         )
-        exact = _Exact(scheduler, found.tours, state.windows)
+        exact = _Exact(scheduler, found.tours, state.windows, state.indices)
         state = balanced(state, exact.factors, Cooling(moves // 8, heat=0.5, move_gaps=False))
         best = max(
             best,

@@ -37,6 +37,8 @@ class Pricing(NamedTuple):
     windows: Windows
     #: The total mass that makes up, in J, for 1 km/s more of one ship's Δv.
     kg_per_km_s: float
+    #: Whether each window takes any station.
+    is_open: bool = False
 
 
 class SearchSpace:
@@ -49,7 +51,7 @@ class SearchSpace:
             problem.end - problem.wait_days - float(np.quantile(atlas.quickest_days, 0.005, method="lower"))
         )
         step = max(tuning.step_days, (problem.end - problem.start) / tuning.max_epochs)
-        self.built_for = problem, tuning
+        self.built_for, self._members = (problem, tuning), len(atlas.ids)
         self.opportunities = atlas.opportunities(mission)
         self.grid = _core.Grid(self.opportunities, step, last_flyby)
         self._positions: dict[Frames, _core.PositionCache] = {}
@@ -65,8 +67,11 @@ class SearchSpace:
     def worth(self, pricing: Pricing) -> _core.Worth:
         """The latest is kept, since a round's beams and its choice of routes share it."""
         if self._worth is None or self._worth[0] != pricing:
-            self._worth = pricing, _core.Worth(self.opportunities, pricing.windows, pricing.kg_per_km_s)
+            self._worth = pricing, _core.Worth(self.opportunities, *pricing)
         return self._worth[1]
+
+    def no_tolls(self) -> Tolls:
+        return np.zeros(self._members, np.float32)
 
     def charges(
         self, tolls: Tolls, routes: Sequence[Sequence[int]], free: Sequence[int], fine: float

@@ -6,11 +6,15 @@ import numpy as np
 
 from gtoc11 import _core
 from gtoc11.compute.workers import seeds
+from gtoc11.model.tours import Tours, as_tours
 from gtoc11.priced.beams import Legs, SearchSpace, Tolls
 from gtoc11.priced.tuning import Tuning
+from gtoc11.priced.windows import polish
 from gtoc11.records import Agreement, Terms
 
 Routes = list[list[int]]
+#: The toll that bars an asteroid, in km/s.
+BARRED = 1000.0
 
 
 @dataclass(frozen=True)
@@ -27,9 +31,18 @@ class Chooser:
         (agreement,) = self._pool(legs).negotiate(routes, tolls, [Terms()], seeds(random, 1))
         return agreement.routes
 
+    def rebuilt(self, legs: Legs, routes: Routes, tolls: Tolls, random: np.random.Generator) -> Routes:
+        """The better of two short attempts."""
+        attempts = self._pool(legs).negotiate(routes, tolls, [self.tuning.rebuilding] * 2, seeds(random, 2))
+        return max(attempts, key=lambda agreement: agreement.gain_km_s).routes
+
+    def tours(self, routes: Routes) -> Tours:
+        return polish(self.worth, as_tours(self.space.grid.tours(routes)))
+
     def pruned(self, legs: Legs, routes: Routes, tolls: Tolls, rounds: int, width: int) -> Legs:
         """The legs with their epochs shifted a little each way, cut down to what some ship may want."""
-        tuning, ships = self.tuning, range(len(routes))
+        # The last is no ship: it keeps what the scouts have found.
+        tuning, ships = self.tuning, range(len(routes) + 1)
         pool = self._pool(legs, min(1 + rounds % 2, max(tuning.strides) - 1))
         own = [
             self.space.charges(tolls / np.float32(2), routes, [ship], tuning.pruning_fine_km_s)
@@ -53,3 +66,22 @@ class Chooser:
         best = max(rebuilt + negotiated, key=lambda agreement: agreement.gain_km_s)
         tolls = np.mean([agreement.tolls for agreement in negotiated], axis=0)
         return best._replace(tolls=tolls, cut_short=sum(agreement.cut_short for agreement in agreements))
+
+    def variants(self, legs: Legs, routes: Routes, random: np.random.Generator) -> list[Routes]:
+        """Fleets that differ from this one in the asteroids of one ship, each once."""
+        ships, none = random.integers(len(routes), size=self.tuning.variants), self.space.no_tolls()
+
+        def charges(ship: int) -> Tolls:
+            """The part that all asteroids share makes the route longer or shorter."""
+            scatter = random.uniform(-1, 1) + random.uniform(0.3, 1) * random.standard_normal(len(none))
+            tolls = (self.tuning.variant_toll_km_s * scatter).astype(np.float32)
+            return self.space.charges(tolls, routes, [ship], BARRED)
+
+        found = self._pool(legs).best_routes([charges(ship) for ship in ships.tolist()])
+        return list(
+            {
+                tuple(self.space.grid.members(route)): [*routes[:ship], route, *routes[ship + 1 :]]
+                for ship, route in zip(ships.tolist(), found, strict=True)
+                if self.space.grid.members(route) not in ([], self.space.grid.members(routes[ship]))
+            }.values()
+        )

@@ -11,11 +11,15 @@ from gtoc11.model.settings import PricedSettings
 from gtoc11.model.tours import Tours, flybys
 from gtoc11.priced.assignment import assign
 from gtoc11.priced.atlas import Size, chart_visited
+from gtoc11.priced.whole import is_small, shared_out
 from gtoc11.priced.windows import COLD, WARM, Scheduled, Scheduler, exchange_rate, polish
 from gtoc11.records import Matches
 from gtoc11.stages.fleet import Fleet
 from gtoc11.stages.schedule import Schedule
 from gtoc11.stages.table import RendezvousTable
+
+#: Moves with whole asteroids, for each of `annealing_moves`.
+_SHARING_A_MOVE = 20
 
 
 def _too_few(mission: Mission, tours: Tours) -> NoSolutionError:
@@ -52,15 +56,21 @@ def dispatch(
     task.step()
     windows = fleet._windows if ring == fleet.ring else None
     windows = windows or scheduler.afresh(tours, atlas.first_arrival(mission, tours), moves, random).windows
-    found = scheduler.anneal(tours, [windows] * 2, moves, WARM, random)
+    # A small fleet's windows were made for whole asteroids, and prices would only spoil them.
+    small, start = is_small(mission, tours), None
+    found = scheduler.anneal(tours, [windows] * 2, 0 if small else moves, WARM, random)
     if found.lightest_kg <= 0:
         raise _too_few(mission, tours)
-    found = _co_optimised(scheduler, found, moves, random)
+    if small:
+        whole, start = shared_out(scheduler, found, _SHARING_A_MOVE * moves, 0.8, random)
+        found = scheduler.anneal(tours, [whole.windows], 0, WARM, random)
+    else:
+        found = _co_optimised(scheduler, found, moves, random)
     task.step(found.estimate)
     if found.unpriced:
         task.warnings.append(f"{found.unpriced} windows were passed over, as their prices did not converge")
 
-    chosen = assign(scheduler, found, settings.balancing_moves, settings.balancing_passes, random)
+    chosen = assign(scheduler, found, start, settings.balancing_moves, settings.balancing_passes, random)
     task.step()
     if (built := len({transfer.station for transfer in chosen})) < mission.problem.stations:
         raise NoSolutionError(

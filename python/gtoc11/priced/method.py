@@ -18,12 +18,12 @@ from gtoc11.priced.beams import search_space
 from gtoc11.priced.candidates import chart_candidates
 from gtoc11.priced.ring import remembered_ring
 from gtoc11.priced.ring_fit import fit_round
-from gtoc11.priced.rounds import Rounds, finish
+from gtoc11.priced.rounds import Rounds, finish, last_settings
 from gtoc11.priced.screen import Screen
-from gtoc11.priced.search import SearchState
 from gtoc11.priced.searches import advance_all
+from gtoc11.priced.state import SearchState
 from gtoc11.priced.tuning import TUNING
-from gtoc11.priced.windows import Scheduled
+from gtoc11.priced.windows import Scheduled, better
 from gtoc11.stages.catalogue import CatalogueChoice, choose_catalogue
 from gtoc11.stages.fleet import Fleet
 from gtoc11.stages.job import Job, Stage
@@ -46,6 +46,10 @@ class _Survey:
 class _FitState:
     rounds: int
     best: Scheduled
+
+    @property
+    def finalists(self) -> list[Scheduled]:
+        return [self.best]
 
     @property
     def figures(self) -> dict[str, int]:
@@ -82,7 +86,7 @@ def _fit(job: Job, ring: Ring, own: Fleet) -> Fleet:
         done, best = (state.rounds, state.best) if state else (0, None)
         centre, moves = best.ring if best else ring, settings.priced.annealing_moves // 2
         found = fit_round(job.mission, own._tours, centre, settings.ring, done, moves, random, job.workers)
-        return _FitState(done + 1, best if best and best.estimate > found.estimate else found)
+        return _FitState(done + 1, better(best, found))
 
     return Rounds(
         job, "Ring and schedule", settings.priced.ring_fit_rounds, _FitState, lambda: advance
@@ -103,7 +107,8 @@ def _tours(job: Job, survey: _Survey) -> Fleet:
 
 
 def _refine(job: Job, fleet: Fleet) -> Trajectories:
-    plan = finish(job, f"refine-{job.figures['rounds']}", "Refinement", fleet, job.settings.priced)
+    rounds = job.figures["rounds"]
+    plan = finish(job, f"refine-{rounds}", "Refinement", fleet, last_settings(job, rounds))
     job.record("refined", plan.tours)
     return plan
 

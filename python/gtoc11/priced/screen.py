@@ -14,7 +14,7 @@ from gtoc11.model.ring import Ring
 from gtoc11.priced.atlas import Size, chart_here
 from gtoc11.stages.ring_search import least_radius
 
-_SAMPLE, _DEPARTURES = 192, 8
+_SAMPLE, _DEPARTURES = 128, 8
 #: A schedule seldom allows the very best departure. This quantile of the departures' times is typical.
 _TYPICAL = 0.2
 #: The fit is made on rings this factor inside and outside the first guess.

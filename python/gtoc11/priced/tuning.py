@@ -13,7 +13,7 @@ class Tuning:
     max_epochs: int = 8000
     #: A beam looks at every so many epochs of the grid. A short leg shows only from the right epochs, so
     #: the beams change theirs every few rounds.
-    strides: tuple[int, ...] = (8, 8, 7, 6, 8, 5)
+    strides: tuple[int, ...] = (10, 9, 8, 10, 8, 9, 7)
     rounds_a_stride: int = 3
 
     #: The width of the beams that find the first fleet.
@@ -33,9 +33,11 @@ class Tuning:
     ship_pairs: int = 1250
 
     #: What a beam pays for another ship's asteroid is drawn from this range.
-    beam_fines_km_s: tuple[float, float] = (0.15, 1.1)
+    beam_fines_km_s: tuple[float, float] = (0.1, 0.6)
     #: A beam pays no fine to up to this many other ships, so that they may trade parts of their tours.
     rivals: int = 2
+    #: Whether every other beam is a scout, which pays for all ships' asteroids.
+    scouts: bool = True
     #: The most of the random tolls that keep a second first beam from repeating the first.
     scatter_km_s: float = 0.3
     #: What a ship pays for another's asteroid when the pool is pruned for it.
@@ -46,15 +48,36 @@ class Tuning:
         sweeps=20, first_fine_km_s=0.02, last_fine_km_s=0.4, toll_step=0.45, rebuilds=15
     )
 
-    #: Independent searches meet after every so many rounds, and this share of them is dropped.
-    meeting_rounds: int = 4
+    #: Independent searches meet after every so many rounds, unless the windows are open or the cycle ends.
+    #: This share of them is dropped.
+    meeting_rounds: int = 2
     dropped_share: float = 0.25
 
-    #: Of the windows' annealing in each round.
-    annealing_moves: int = 1200
+    #: Each cycle's rounds with open windows, the last again and again, and then with closed ones. The
+    #: first is short so that a solution comes soon. See turns.py.
+    open_rounds: tuple[int, ...] = (2, 5, 2)
+    closed_rounds: int = 3
+    #: An open window pays this share of its price: the first, and the last.
+    open_shares: tuple[float, float] = (0.98, 0.9)
+    #: Of the windows' annealing in a round, and in one that closes them.
+    annealing_moves: int = 800
+    closing_moves: int = 4000
+    #: Such a round anneals from so many random orders: in the first cycle, and later, or more for wide beams.
+    closings: tuple[int, int] = (2, 10)
+    #: The ships choose again for so many of the best of those.
+    closings_tried: int = 2
+    #: So many cycles' best tours are kept.
+    finalists: int = 3
+
+    #: For a small fleet, each round tries so many other routes, found at random tolls of up to this size.
+    variants: int = 12
+    variant_toll_km_s: float = 0.15
+    #: Of the annealing with whole asteroids, for each of them.
+    sharing_moves: int = 2500
+
     #: How far the prices and the exchange rate move towards those of each new fleet.
     price_damping: float = 0.3
-    rate_damping: float = 0.3
+    rate_damping: float = 0.6
     #: An asteroid of the best kind is worth at most this, which bounds the beam's reach.
     max_worth_km_s: float = 5.0
     #: For the first guess only: a first leg, a later one, a ship's Δv, and how many of the best

@@ -13,11 +13,11 @@ from gtoc11.model.mission import Mission
 from gtoc11.model.problem import Problem
 from gtoc11.model.ring import Ring
 from gtoc11.model.tours import Tours, as_tours, flybys
-from gtoc11.records import Windows
+from gtoc11.records import Annealed, Windows
 
 #: The annealing's first temperature, as a share of the lightest station: for windows that are new
 #: to the tours, for those that they were made for, and for those that are all but final.
-HOT, WARM, COLD = 5e-3, 1e-3, 2e-4
+HOT, WARM, COLD = 1.5e-3, 4e-4, 1.5e-4
 #: The epoch polish starts from this step.
 _POLISH_DAYS = 2.5
 
@@ -37,6 +37,10 @@ class Scheduled:
     estimate: float
     #: Moves of the annealing that were turned down because their prices did not converge.
     unpriced: int = 0
+
+
+def better(known: Scheduled | None, found: Scheduled) -> Scheduled:
+    return known if known and known.estimate > found.estimate else found
 
 
 def first_windows(problem: Problem, first_arrival: float, random: np.random.Generator) -> Windows:
@@ -62,20 +66,27 @@ class Scheduler:
     opportunities: _core.Opportunities
     ring: Ring
 
-    def anneal(
+    def anneal_each(
         self, tours: Tours, starts: list[Windows], moves: int, temperature: float, random: np.random.Generator
-    ) -> Scheduled:
-        """The best windows found from any of `starts`."""
+    ) -> list[Scheduled]:
+        """The best windows found from each of `starts`."""
         found = self.opportunities.anneal(
             flybys(*tours), starts, seeds(random, len(starts)), moves, temperature
         )
-        best, delta_v = (
-            max(found, key=lambda annealed: annealed.lightest_kg),
-            self.mission.tours.delta_v(tours),
-        )
-        estimate = self.mission.world.score(max(best.lightest_kg, 0.0), self.ring.radius_au, delta_v)
-        return Scheduled(
-            self.ring, tours, best.windows, best.lightest_kg, estimate, sum(each.unpriced for each in found)
+        delta_v, unpriced = self.mission.tours.delta_v(tours), sum(each.unpriced for each in found)
+
+        def scheduled(annealed: Annealed) -> Scheduled:
+            estimate = self.mission.world.score(max(annealed.lightest_kg, 0.0), self.ring.radius_au, delta_v)
+            return Scheduled(self.ring, tours, annealed.windows, annealed.lightest_kg, estimate, unpriced)
+
+        return list(map(scheduled, found))
+
+    def anneal(
+        self, tours: Tours, starts: list[Windows], moves: int, temperature: float, random: np.random.Generator
+    ) -> Scheduled:
+        """The best of those."""
+        return max(
+            self.anneal_each(tours, starts, moves, temperature, random), key=lambda found: found.lightest_kg
         )
 
     def afresh(

@@ -13,6 +13,7 @@ import filelock
 from gtoc11.errors import InputError
 from gtoc11.formats.files import PARTIAL_SUFFIX, fault, write_atomically
 from gtoc11.formats.versioned import NewerFormatError, read_versioned, render_versioned
+from gtoc11.model.settings import PRICED_EFFORTS, Effort
 
 VERSION = 1
 OWN_FILES = ("run.json", "solution.txt", "plan.json", "tours.csv", "summary.json", "report.html")
@@ -33,12 +34,21 @@ def _checksum(content: Mapping[str, Any]) -> str:
     return hashlib.sha256(json.dumps(content).encode()).hexdigest()
 
 
-def stored_settings(path: Path, method: str, effort: str) -> dict[str, Any]:
-    """The settings of the run in this folder, if it is one of this method and effort."""
+def _stored_run(path: Path) -> dict[str, Any]:
     try:
-        run = read_versioned(path / MANIFEST, _RUN, VERSION)
+        return read_versioned(path / MANIFEST, _RUN, VERSION)
     except InputError:
         return {}
+
+
+def stored_effort(path: Path) -> Effort | None:
+    stored = _stored_run(path).get("effort")
+    return next((effort for effort in PRICED_EFFORTS if effort == stored), None)
+
+
+def stored_settings(path: Path, method: str, effort: str) -> dict[str, Any]:
+    """The settings of the run in this folder, if it is one of this method and effort."""
+    run = _stored_run(path)
     settings = run.get("settings") if (run.get("method"), run.get("effort")) == (method, effort) else None
     return (
         {method: settings[method]}

@@ -2,7 +2,7 @@
 
 use gtoc11_core::Error;
 use gtoc11_core::parallel;
-use gtoc11_core::schedule::balance::{Assignment, Balance, Cooling};
+use gtoc11_core::schedule::balance::{self, Assignment, Balance, Cooling};
 use gtoc11_core::schedule::prices::Masses;
 use gtoc11_core::schedule::windows::{Annealing, Visit, Windows};
 use gtoc11_core::schedule::{opportunities, worth};
@@ -25,6 +25,10 @@ pub struct PyCooling {
 
 fn py_windows(Windows { order, boundaries, prices }: Windows) -> records::Windows {
     records::Windows { order: order.iter().map(|&station| station as u32 + 1).collect(), boundaries, prices }
+}
+
+fn py_balanced(balance::Balanced { windows, lightest_kg, indices }: balance::Balanced) -> Balanced {
+    Balanced { windows: py_windows(windows), lightest_kg, indices }
 }
 
 #[pyclass(frozen, module = "gtoc11._core")]
@@ -107,6 +111,24 @@ impl Opportunities {
         })
     }
 
+    /// One annealing of the windows with whole asteroids for each seed.
+    fn share_out(
+        &self,
+        py: Python<'_>,
+        flybys: Vec<Flyby>,
+        windows: records::Windows,
+        moves: usize,
+        heat: f64,
+        seeds: Vec<u64>,
+    ) -> PyResult<Vec<Balanced>> {
+        let (visits, windows) = (self.visits(&flybys)?, self.windows(windows)?);
+        run(py, None, |watch| {
+            parallel::try_map(&seeds, |&seed| {
+                self.core.share_out(&visits, &windows, moves, heat, seed, watch).map(py_balanced)
+            })
+        })
+    }
+
     /// One annealing for each seed, from these windows and each flyby's index in their order.
     #[expect(clippy::too_many_arguments, reason = "Python gives them by name")]
     fn balance(
@@ -130,12 +152,7 @@ impl Opportunities {
             let anneal = |&seed: &u64| {
                 let balance =
                     Balance::new(&self.core, &visits, &factors, windows.clone(), indices.clone(), seed);
-                let best = balance.anneal(cooling, watch)?;
-                Ok(Balanced {
-                    windows: py_windows(best.windows),
-                    lightest_kg: best.lightest_kg,
-                    indices: best.indices,
-                })
+                balance.anneal(cooling, watch).map(py_balanced)
             };
             parallel::try_map(&seeds, anneal)
         })
@@ -157,16 +174,19 @@ pub struct Worth {
 
 #[pymethods]
 impl Worth {
+    /// Windows that are `open` take any station.
     #[new]
+    #[pyo3(signature = (opportunities, windows, kg_per_km_s, open = false))]
     fn new(
         py: Python<'_>,
         opportunities: Py<Opportunities>,
         windows: records::Windows,
         kg_per_km_s: f64,
+        open: bool,
     ) -> PyResult<Self> {
         let windows = opportunities.get().windows(windows)?;
         let core =
-            run(py, None, |_| Ok(worth::Worth::new(&opportunities.get().core, &windows, kg_per_km_s)))?;
+            run(py, None, |_| Ok(worth::Worth::new(&opportunities.get().core, &windows, open, kg_per_km_s)))?;
         Ok(Self { opportunities, core })
     }
 

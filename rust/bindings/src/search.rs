@@ -166,6 +166,14 @@ impl Pool {
         Ok(numbers(&run(py, None, |watch| self.core.best_legs(&wishes, watch))?).into_pyarray(py))
     }
 
+    /// The best route at each set of tolls.
+    fn best_routes(&self, py: Python<'_>, tolls: Vec<PyReadonlyArray1<f32>>) -> PyResult<Vec<Vec<u64>>> {
+        let tolls = self.grid.get().tolls(&tolls)?;
+        run(py, None, |watch| {
+            parallel::try_map(&tolls, |tolls| watch.check().map(|()| numbers(&self.core.best_route(tolls))))
+        })
+    }
+
     /// One negotiation for each set of terms, with its seed.
     fn negotiate(
         &self,

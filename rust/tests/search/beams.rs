@@ -77,7 +77,7 @@ fn the_priced_beam_matches_the_best_tour_of_short_legs() {
     for catalogue in (0..3).map(|seed| example::cluster(12, seed)) {
         let (bodies, last_flyby) = (&catalogue.bodies[..], rules.start + 8.0 * STEP);
         let windows = Windows { order: vec![0], boundaries: vec![], prices: vec![1.0] };
-        let worth = Worth::new(&super::opportunities(&rules, &catalogue), &windows, 2.5e13);
+        let worth = Worth::new(&super::opportunities(&rules, &catalogue), &windows, false, 2.5e13);
         let gain = |tour: &[Waypoint]| {
             let flybys = tour.iter().filter_map(|point| Some(worth.at(point.asteroid()?, point.epoch)));
             let flown = World { rules: &rules, bodies }.fly(tour);

@@ -6,5 +6,6 @@ pub mod balance;
 pub mod dispatcher;
 pub mod opportunities;
 pub mod prices;
+mod whole;
 pub mod windows;
 pub mod worth;

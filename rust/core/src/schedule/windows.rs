@@ -20,14 +20,26 @@ pub struct Windows {
 impl Windows {
     /// The earliest and latest arrival at the station built at this index of the order, in days from the start.
     pub fn window(&self, rules: &Rules, index: usize) -> [f32; 2] {
-        let open = if index == 0 { rules.start } else { self.boundaries[index - 1] + 0.5 * rules.gap_days };
-        let close = self.boundaries.get(index).map_or(rules.end, |boundary| boundary - 0.5 * rules.gap_days);
+        self.between(rules, index, rules.gap_days)
+    }
+
+    /// The same, with gaps of this many days.
+    pub fn between(&self, rules: &Rules, index: usize, gap_days: f64) -> [f32; 2] {
+        let open = if index == 0 { rules.start } else { self.boundaries[index - 1] + 0.5 * gap_days };
+        let close = self.boundaries.get(index).map_or(rules.end, |boundary| boundary - 0.5 * gap_days);
         [(open - rules.start) as f32, (close - rules.start) as f32]
     }
 
     pub fn is_open(&self, rules: &Rules, index: usize) -> bool {
         let [open, close] = self.window(rules, index);
         open <= close
+    }
+
+    /// After one move of an annealing, unless that closes a window.
+    pub(super) fn perturbed(&self, rules: &Rules, random: &mut fastrand::Rng) -> Option<Self> {
+        let mut moved = self.clone();
+        perturb(&mut moved, rules, random);
+        (0..self.order.len()).all(|index| moved.is_open(rules, index)).then_some(moved)
     }
 }
 
@@ -75,6 +87,16 @@ impl Opportunities {
         }
     }
 
+    /// Turns the masses for the windows `old` into those for `new`.
+    pub(super) fn refill(&self, masses: &mut Masses, visits: &[Visit], old: &Windows, new: &Windows) {
+        let rules = &self.destination.rules;
+        for index in 0..masses.stations {
+            if old.order[index] != new.order[index] || old.window(rules, index) != new.window(rules, index) {
+                self.fill(masses, visits, new, index);
+            }
+        }
+    }
+
     /// Each visit's best mass for each station, in the order of building.
     pub fn masses(&self, visits: &[Visit], windows: &Windows) -> Masses {
         let stations = windows.order.len();
@@ -117,18 +139,9 @@ impl Opportunities {
             (Annealed { windows: current.clone(), lightest_kg: value, unpriced: 0 }, masses.clone());
         for done in 0..annealing.moves * usize::from(stations > 1) {
             watch.check()?;
-            let mut trial = current.clone();
-            perturb(&mut trial, (rules.end - rules.start) / stations as f64, &mut random);
-            if !(0..stations).all(|index| trial.is_open(rules, index)) {
-                continue;
-            }
+            let Some(mut trial) = current.perturbed(rules, &mut random) else { continue };
             trial_masses.values.copy_from_slice(&masses.values);
-            for index in (0..stations).filter(|&index| {
-                trial.order[index] != current.order[index]
-                    || trial.window(rules, index) != current.window(rules, index)
-            }) {
-                self.fill(&mut trial_masses, visits, &trial, index);
-            }
+            self.refill(&mut trial_masses, visits, &current, &trial);
             let temperature = annealing.temperature * 30_f64.powf(-(done as f64) / annealing.moves as f64);
             let floor = value + value.max(0.0) * temperature * random.f64().max(1e-300).ln();
             let priced = value_of(&trial_masses, &mut trial.prices, floor);
@@ -145,8 +158,8 @@ impl Opportunities {
     }
 }
 
-/// One move of the annealing; `span` is the mission's days for each station.
-fn perturb(windows: &mut Windows, span: f64, random: &mut fastrand::Rng) {
+/// One move of the annealing.
+fn perturb(windows: &mut Windows, rules: &Rules, random: &mut fastrand::Rng) {
     let stations = windows.order.len();
     let (first, second) = (random.usize(..stations), random.usize(1..stations));
     if random.bool() {
@@ -159,8 +172,21 @@ fn perturb(windows: &mut Windows, span: f64, random: &mut fastrand::Rng) {
         let index = windows.order.iter().position(|&station| station == partner).unwrap_or(first);
         return windows.order.swap(first, index);
     }
+    let span = (rules.end - rules.start) / stations as f64;
     let shift = span * 0.2 * 100_f64.powf(-random.f64()) * if random.bool() { 1.0 } else { -1.0 };
     let first = first.min(stations - 2);
-    let last = if random.u8(..3) == 0 { (first + second).min(stations - 2) } else { first };
-    windows.boundaries[first..=last].iter_mut().for_each(|boundary| *boundary += shift);
+    match random.u8(..6) {
+        // The later windows share the loss or gain of time, each by its length.
+        0 => {
+            let latest = |index: usize| rules.end - ((stations - index) as f64 - 1.5) * rules.gap_days;
+            let share = shift / (latest(first) - windows.boundaries[first]).max(span);
+            for (index, boundary) in windows.boundaries.iter_mut().enumerate().skip(first) {
+                *boundary += share * (latest(index) - *boundary);
+            }
+        }
+        1 | 2 => windows.boundaries[first..(first + second + 1).min(stations - 1)]
+            .iter_mut()
+            .for_each(|boundary| *boundary += shift),
+        _ => windows.boundaries[first] += shift,
+    }
 }

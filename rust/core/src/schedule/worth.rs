@@ -6,6 +6,8 @@ use crate::parallel;
 
 /// A curve's slope is followed in steps of at most this many days.
 const STAIR_DAYS: f32 = 6.0;
+/// A flyby counts only this many days before the last moment, at which an exact transfer may not exist.
+const SAFETY_DAYS: f32 = 0.5;
 
 /// For each charted asteroid, its best priced mass over the opportunities left after a flyby,
 /// in the km/s of Δv that it would pay for.
@@ -16,25 +18,28 @@ pub struct Worth {
 }
 
 impl Worth {
-    /// `kg_per_km_s` is the total mass that makes up for 1 km/s of one ship's Δv.
-    pub fn new(opportunities: &Opportunities, windows: &Windows, kg_per_km_s: f64) -> Self {
+    /// `kg_per_km_s` is the total mass that makes up for 1 km/s of one ship's Δv. Windows that are
+    /// `open` have no gaps, and take an asteroid to whichever station suits it.
+    pub fn new(opportunities: &Opportunities, windows: &Windows, open: bool, kg_per_km_s: f64) -> Self {
         let rules = &opportunities.destination.rules;
         let stairs = |member: usize| {
             let mut stairs = Vec::new();
             for (index, &station) in windows.order.iter().enumerate() {
                 let rate = windows.prices[index] * rules.stations as f64 / kg_per_km_s;
-                opportunities.sample(
-                    member as u32,
-                    station,
-                    windows.window(rules, index),
-                    STAIR_DAYS,
-                    |choice| {
+                // With every station to choose from, the ends of the curves' pieces lie close enough.
+                let (stations, window, spacing) = if open {
+                    (0..rules.stations, windows.between(rules, index, 0.0), f32::MAX)
+                } else {
+                    (station..station + 1, windows.window(rules, index), STAIR_DAYS)
+                };
+                for station in stations {
+                    opportunities.sample(member as u32, station, window, spacing, |choice| {
                         stairs.push((
-                            choice.departure - rules.wait_days as f32,
+                            choice.departure - rules.wait_days as f32 - SAFETY_DAYS,
                             (rate * opportunities.mass(member as u32, &choice)) as f32,
                         ));
-                    },
-                );
+                    });
+                }
             }
             stairs.sort_unstable_by(|a, b| b.0.total_cmp(&a.0).then(b.1.total_cmp(&a.1)));
             let mut highest = 0.0;

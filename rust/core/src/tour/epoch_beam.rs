@@ -18,7 +18,7 @@ const NO_PARENT: u32 = u32::MAX;
 
 const LONGEST_LEG_DAYS: f64 = 480.0;
 /// A leg longer than this hardly depends on its epochs, and is tried at every other one.
-const LONG_LEG_DAYS: f64 = 130.0;
+const LONG_LEG_DAYS: f64 = 260.0;
 /// The most that a leg may cost beyond its braking and its asteroid's worth, in km/s.
 const MAX_ALLOWANCE: f32 = 2.5;
 /// A node that could not spend this much (km/s) on the best of asteroids is given up.
@@ -36,6 +36,8 @@ const NEAR_MISS: f64 = 0.6;
 const NEAR_MISSES_AMONG: usize = 1200;
 /// How much of a node's lead in the guiding beam is promised to the nodes at its vertex.
 const TRUST: f32 = 1.1;
+/// The box around a ship is sized for all prizes but the best one in so many.
+const RARE_PRIZE: usize = 15;
 /// Nodes are extended this many at a time, so that the work stays in cache at any width.
 const BLOCK: usize = 512;
 
@@ -312,10 +314,9 @@ pub fn pass(
         for ((bonus, &member), promise) in bonus.iter_mut().zip(&snapshot.members).zip(&promise) {
             *bonus = worth[number][member as usize] - tolls[member as usize] + promise;
         }
-        // The box around a ship is sized for all but the rarest prizes.
         sample.clear();
         sample.extend(bonus[..count].iter().step_by(count / 1000 + 1));
-        let index = sample.len() / 100;
+        let index = sample.len() / RARE_PRIZE;
         let top_bonus = sample.select_nth_unstable_by(index, |a: &f32, b| b.total_cmp(a)).1.max(0.0);
         let frame =
             Frame { cache, number, snapshot, backward, bonus: &bonus, promise: &promise, top_bonus, cutoff };

@@ -1,7 +1,7 @@
 """What each part of the priced method is worth: `python benches/ablation.py CATALOGUE [SEEDS]`.
 
-Each line is a short run with one part switched off. Its J is an estimate: that of the exact plan,
-which is not written out.
+Each line is a short run with one part switched off. Its J is an estimate: the search's own, or for the
+last two lines that of the exact plan, which is not written out.
 """
 
 import contextlib
@@ -12,12 +12,14 @@ from unittest import mock
 
 import gtoc11
 import numpy as np
+from gtoc11.formats.settings import read_settings
 from gtoc11.model.mission import Mission
 from gtoc11.priced import method, search, windows
 from gtoc11.priced.tuning import TUNING
 from gtoc11.records import Terms, Windows
+from gtoc11.stages.job import Job
 
-SHORT = {"candidates": 3072, "beam_width": 80, "rounds": 5, "annealing_moves": 500}
+SHORT = {"candidates": 6000, "beam_width": 80, "rounds": 5}
 Replaced = list[tuple[object, str, object]]
 
 
@@ -33,39 +35,51 @@ def tuned(**changes: Any) -> Replaced:
 #: Changed settings, and what is replaced in the code.
 PARTS: dict[str, tuple[dict[str, Any], Replaced]] = {
     "nothing": ({}, []),
-    "delayed arrivals": ({"atlas_levels": 1, "final_atlas_levels": 1}, []),
-    "the lighter half of the candidates": ({"candidates": 1536}, []),
-    "rounds after the first": ({"rounds": 1}, []),
-    "annealing the schedule between rounds": ({}, tuned(annealing_moves=0)),
+    "delayed arrivals": ({"atlas_levels": 1}, []),
+    "the lighter half of the candidates": ({"candidates": 3000}, []),
+    "open windows": ({}, tuned(open_rounds=(0,), closed_rounds=5)),
+    "scouts": ({}, tuned(scouts=False)),
     "station prices": ({}, [*tuned(price_damping=0.0), (search, "first_windows", flat_prices)]),
     "choosing the fleet jointly": (
         {"negotiation_sweeps": 0},
         tuned(negotiating=Terms(), rebuilding=Terms(), beam_fines_km_s=(1e3, 1e3), rivals=0),
     ),
-    "finer epochs in the pool": ({}, tuned(step_days=20.0, strides=(1,))),
-    "evening out after HiGHS": ({"balancing_passes": 0}, []),
+    "finer epochs in the pool": ({}, tuned(step_days=22.5, strides=(1,))),
 }
 
 
-def estimate(mission: Mission, seed: int, settings: dict[str, Any], replaced: Replaced) -> float:
-    options = {"config": {"priced": SHORT | settings}, "effort": "quick", "seed": seed}
+def searched(
+    catalogue: gtoc11.Catalogue, seed: int, changes: dict[str, Any], replaced: Replaced
+) -> tuple[float, gtoc11.Fleet]:
+    settings = read_settings({"priced": SHORT | changes})
+    job, value = Job.of(Mission(settings.problem, catalogue), settings, None, "quick", seed, False), None
     with contextlib.ExitStack() as stack:
-        for owner, name, value in replaced:
-            stack.enter_context(mock.patch.object(owner, name, value))
-        table = gtoc11.rendezvous_table(gtoc11.priced.search_tours(mission.catalogue, **options))
-        return gtoc11.refine(gtoc11.priced.dispatch(table, **options)).estimate
+        for owner, name, replacement in replaced:
+            stack.enter_context(mock.patch.object(owner, name, replacement))
+        for stage in method.STAGES[:-1]:
+            value = stage.run(job, value)
+    return job.figures["search_estimate"], value
+
+
+def refined(fleet: gtoc11.Fleet, changes: dict[str, Any]) -> float:
+    table = gtoc11.rendezvous_table(fleet)
+    return gtoc11.refine(gtoc11.priced.dispatch(table, config={"priced": changes}, effort="quick")).estimate
 
 
 def main() -> None:
-    mission = Mission(gtoc11.Problem(), gtoc11.Catalogue.load(sys.argv[1]))
-    seeds, whole = range(int(sys.argv[2]) if len(sys.argv) > 2 else 1), None
-    for part, (settings, replaced) in PARTS.items():
-        scores = [estimate(mission, seed, settings, replaced) for seed in seeds]
-        whole = whole or np.mean(scores)
-        print(
-            f"{part:42}{np.mean(scores):8.0f}{np.mean(scores) / whole - 1:+8.1%}   {np.round(scores)}",
-            flush=True,
-        )
+    catalogue, seeds = gtoc11.Catalogue.load(sys.argv[1]), range(int(sys.argv[2]) if len(sys.argv) > 2 else 3)
+    usual: list[tuple[float, gtoc11.Fleet]] = []
+
+    def show(part: str, scores: list[float]) -> None:
+        change = np.mean(scores) / np.mean([score for score, _ in usual]) - 1
+        print(f"{part:42}{np.mean(scores):8.0f}{change:+8.1%}   {np.round(scores)}", flush=True)
+
+    for part, changes in PARTS.items():
+        found = [searched(catalogue, seed, *changes) for seed in seeds]
+        usual = usual or found
+        show(part, [score for score, _ in found])
+    show("nothing, and refined", [refined(fleet, {}) for _, fleet in usual])
+    show("evening out after HiGHS", [refined(fleet, {"balancing_passes": 0}) for _, fleet in usual])
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
-"""Task times and message sizes for a cluster: `python benches/messages.py [CATALOGUE] [OUT]`.
+"""Task times and message sizes for a cluster: `python benches/messages.py [CATALOGUE] [SEARCHES]`.
 
 It runs the standard solve locally from a cold cache, and measures each piece of work as dask would send it.
+Of several searches it computes only one, and gives the client a copy for each of the others.
 """
 
 import pickle
@@ -20,6 +21,8 @@ from gtoc11.priced.atlas import Atlas
 #: For each kind of work, its calls: items, seconds, bytes out and bytes back.
 CALLS: dict[str, list[tuple[int, float, int, int]]] = defaultdict(list)
 CARGO: dict[str, int] = {}
+#: The seconds that each call took here.
+SPREAD: list[float] = []
 
 
 def measured(
@@ -32,29 +35,32 @@ def measured(
         [value for value in shared if not isinstance(value, Mission | Atlas)],
         time.perf_counter(),
     )
-    results = work(*shared, items, watch)
+    copies = len(items) if work.__name__ == "_advance_each" else 1
+    results = work(*shared, items[: len(items) // copies], watch) * copies
+    SPREAD.append(time.perf_counter() - started)
     CALLS[work.__name__].append(
         (
             len(items),
-            time.perf_counter() - started,
-            len(pickle.dumps((light, items))),
-            len(pickle.dumps(results)),
+            copies * SPREAD[-1],
+            len(pickle.dumps(light)) + sum(len(pickle.dumps(item)) for item in items),
+            sum(len(pickle.dumps(result)) for result in results),
         )
     )
     return results
 
 
-def main(catalogue: str | None = None, folder: str | None = None) -> None:
+def main(catalogue: str | None = None, searches: str = "16") -> None:
+    started = time.perf_counter()
     with (
         tempfile.TemporaryDirectory() as out,
         mock.patch.object(Workers, "spread", measured),
         mock.patch.dict("os.environ", GTOC11_CACHE=f"{out}/cache"),
     ):
-        summary = gtoc11.solve(folder or f"{out}/run", catalogue).summary
-    print(
-        f"J = {summary['score']:.3f} in {summary['seconds']:.0f} s; sent to each worker once, in bytes: "
-        f"{CARGO}"
-    )
+        gtoc11.solve(f"{out}/run", catalogue, config={"priced": {"searches": int(searches)}})
+    client = time.perf_counter() - started - sum(SPREAD)
+    spread = sum(call[1] for calls in CALLS.values() for call in calls)
+    print(f"On the client: {client:.0f} s, {client / (client + spread):.1%} of the work")
+    print(f"Sent to each worker once, in bytes: {CARGO}")
     for name, calls in CALLS.items():
         items, seconds, out_bytes, back_bytes = map(sum, zip(*calls, strict=True))
         print(

@@ -17,27 +17,29 @@ from gtoc11 import _core
 from gtoc11.compute.progress import Task
 from gtoc11.compute.workers import Workers
 from gtoc11.model.mission import Mission
-from gtoc11.model.settings import PricedSettings
+from gtoc11.model.settings import PricedSettings, Settings
+from gtoc11.priced.candidates import chart_candidates
+from gtoc11.stages.job import Job
 from gtoc11.priced.atlas import Atlas, Size, chart_atlas, chart_here
-from gtoc11.priced.beams import Frames, run_beams
+from gtoc11.priced.beams import Frames, Pricing, run_beams
 from gtoc11.priced.screen import Screen
-from gtoc11.priced.search import FleetSearch, SearchState
+from gtoc11.priced.search import FleetSearch
+from gtoc11.priced.state import SearchState
 from gtoc11.priced.tuning import TUNING
 from timing import best_of, in_process
 
 RING, USUAL = gtoc11.Ring(1.1), PricedSettings()
-ATLAS, SHARD = Size(USUAL.atlas_levels, USUAL.atlas_points), 3072
+ATLAS = Size(USUAL.atlas_levels, USUAL.atlas_points)
 WIDTHS = 10 * USUAL.beam_width, USUAL.beam_width
-#: By this round the beams have their full width.
-SETTLED = 36
+#: By this round the beams have their full width. It and the next have closed windows.
+SETTLED = 35
 Work = Callable[[], object]
 
 
 def charted() -> tuple[Mission, Atlas]:
     """The standard run's sizes, on the synthetic belt."""
-    mission = Mission(gtoc11.Problem(), gtoc11.Catalogue.synthetic())
-    ids = Screen().best(mission, RING, USUAL.candidates)
-    return mission, chart_atlas(mission, RING, ids, ATLAS, Workers(), Task())
+    mission, settings = Mission(gtoc11.Problem(), gtoc11.Catalogue.synthetic()), Settings()
+    return mission, chart_candidates(Job.of(mission, settings, None, None, 0, False), RING, Screen())
 
 
 def rounds(mission: Mission, atlas: Atlas, width: int) -> tuple[SearchState, Work]:
@@ -53,7 +55,7 @@ def rounds(mission: Mission, atlas: Atlas, width: int) -> tuple[SearchState, Wor
     return state, lambda: search.advance(replace(state, kg_per_km_s=next(rates)), random(2))
 
 
-def compare(name: str, first_work: Work, second_work: Work, *, turns: int = 6, repeats: int = 1) -> None:
+def compare(name: str, first_work: Work, second_work: Work, *, turns: int = 4, repeats: int = 1) -> None:
     """The second work runs `repeats` times a turn. Every other turn is in reverse, which cancels a
     steady drift.
     """
@@ -91,7 +93,7 @@ def main() -> None:
 
     mission, atlas = charted()
     (_, wide), (state, usual) = (rounds(mission, atlas, width) for width in WIDTHS)
-    shard = partial(chart_here, mission, RING, atlas.ids[:SHARD], ATLAS)
+    shard = partial(chart_here, mission, RING, atlas.ids[: USUAL.exact_charts], ATLAS)
     tolls = [np.zeros(len(atlas.ids), np.float32)]
 
     def beam(width: int) -> None:
@@ -99,7 +101,7 @@ def main() -> None:
             mission,
             atlas,
             TUNING,
-            state.pricing,
+            Pricing(state.windows, state.kg_per_km_s),
             Frames(0, 8),
             width,
             np.zeros(0, np.uint64),
@@ -107,12 +109,12 @@ def main() -> None:
             _core.Watch(),
         )
 
-    compare("a shard of the atlas, on one thread and two", on_threads(1, shard), on_threads(2, shard))
-    compare("a round, on one thread and two", on_threads(1, usual), on_threads(2, usual), turns=12)
+    compare("the exact charts, on one thread and two", on_threads(1, shard), on_threads(2, shard))
+    compare("a round, on one thread and two", on_threads(1, usual), on_threads(2, usual))
     _core.set_threads(1)
-    compare(f"a round, at widths {WIDTHS}", wide, usual, turns=2, repeats=6)
+    compare(f"a round, at widths {WIDTHS}", wide, usual, turns=2, repeats=2)
     beam(1)
-    compare(f"one beam, at widths {WIDTHS}", *(partial(beam, width) for width in WIDTHS), repeats=10)
+    compare(f"one beam, at widths {WIDTHS}", *(partial(beam, width) for width in WIDTHS), turns=2, repeats=4)
 
 
 if __name__ == "__main__":

@@ -7,8 +7,10 @@ import socket
 import subprocess
 import sys
 import time
+import tomllib
 
 import distributed
+import gtoc11
 import pytest
 
 
@@ -141,6 +143,19 @@ def test_a_cluster_gives_the_local_solution_though_a_worker_is_killed(
     ).read_bytes()
     until(lambda: not cargo(client))
     assert not list((tmp_path / "b").rglob("*.bin"))
+
+
+def test_independent_searches_on_two_workers_write_the_local_bytes(cluster, small_config, tmp_path):
+    address, client, _ = cluster
+    config = tomllib.loads(small_config.read_text())
+    config["priced"] |= {"searches": 3, "rounds": 4, "beam_width": 8, "beams_per_round": 1, "finalists": 2}
+    here, there = (
+        gtoc11.solve(tmp_path / name, effort="quick", config=config, scheduler=scheduler)
+        for name, scheduler in (("here", None), ("there", address))
+    )
+    assert (here.folder / "solution.txt").read_bytes() == (there.folder / "solution.txt").read_bytes()
+    assert min(executed(client).values()) >= 4
+    assert "finalist-2-4" in [step["name"] for step in there.summary["steps"]]
 
 
 def test_ring_radii_and_ga_populations_are_spread(

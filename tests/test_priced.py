@@ -29,6 +29,7 @@ from gtoc11.priced.searches import advance_all
 from gtoc11.priced.state import SearchState
 from gtoc11.priced.surrogate import Surrogate
 from gtoc11.priced.tuning import TUNING
+from gtoc11.priced.turns import Turn
 from gtoc11.priced.windows import Scheduler
 from gtoc11.stages.job import Job
 from gtoc11.stages.refine import exact_transfers
@@ -109,11 +110,27 @@ def test_a_time_limit_goes_on_past_the_efforts_rounds_and_writes_on_the_way(
         return monotonic() + 1e9 * (json.loads(checkpoint.read_text())["value"]["rounds"] >= 7)
 
     monkeypatch.setattr(rounds, "monotonic", clock)
-    result = gtoc11.solve(folder, belt, effort="quick", config=small_config, time="10h")
+    result = gtoc11.solve(folder, belt, config=small_config, time="10h")
     assert [
         step["name"] for step in result.summary["steps"] if step["name"][:5] in ("round", "inter", "refin")
     ][-4:] == ["interim-5", "round-6", "round-7", "refine-7"]
     assert result.score >= priced_run.score
+
+
+def test_one_ships_whole_asteroids_come_near_the_estimate_that_divides_them(belt, tmp_path):
+    config = {
+        "problem": {"ships": 1, "stations": 6, "end": "2134-01-01"},
+        "priced": {"candidates": 1200, "exact_charts": 200, "beam_width": 40, "annealing_moves": 300},
+    }
+    result = gtoc11.solve(tmp_path, belt, effort="quick", config=config)
+    assert max(station["asteroids"] for station in result.summary["stations"]) <= 6
+    assert result.score > 0.96 * result.summary["estimate"]
+
+
+def test_each_cycle_opens_the_windows_closes_them_once_and_settles():
+    turns = [Turn.after(done, replace(TUNING, open_rounds=(1, 3), closed_rounds=2)) for done in range(13)]
+    assert "".join("c" if turn.closes else "o" if turn.is_open else "-" for turn in turns) == "c--ooc--ooc--"
+    assert [turn.cycle for turn in turns if turn.starts] == [turn.cycle for turn in turns if turn.ends] == [0, 1, 2]
 
 
 @pytest.mark.parametrize("time", ["soon", "-5m", "0", "5x", float("nan")])

@@ -3,6 +3,7 @@
 use gtoc11_core::rules::Rules;
 use gtoc11_core::schedule::prices::Masses;
 use gtoc11_core::schedule::windows::{Annealed, Annealing, Visit, Windows};
+use gtoc11_core::schedule::worth::Worth;
 use gtoc11_core::{Watch, example};
 use microlp::{ComparisonOp, OptimizationDirection, Problem};
 
@@ -69,4 +70,47 @@ fn annealed_windows_match_the_best_on_a_grid_of_all_orders() {
     assert!(value > 0.995 * best, "{value} of {best}");
     let at_start = |order| lightest(&opportunities.masses(&visits, &windows(order, 97600.0, 98100.0)));
     assert!(orders.into_iter().all(|order| at_start(order) < 0.98 * best));
+}
+
+#[test]
+fn whole_asteroids_are_shared_out_as_well_as_by_trying_every_way() {
+    let rules = Rules { stations: 3, end: 100_000.0, ..example::rules() };
+    let opportunities = super::opportunities(&rules, &example::cluster(8, 1));
+    let visits: Vec<Visit> = (0..8).map(|member| (member, 96100.0 + 150.0 * f64::from(member))).collect();
+    let best_of_all = |windows: &Windows| {
+        let masses = opportunities.masses(&visits, windows);
+        let lightest = |way: usize| {
+            let mut totals = [0.0; 3];
+            for (row, power) in masses.rows().zip(0..) {
+                let index = way / 3_usize.pow(power) % 3;
+                totals[index] += row[index];
+            }
+            totals.into_iter().fold(f64::INFINITY, f64::min)
+        };
+        (0..3_usize.pow(8)).map(lightest).fold(0.0, f64::max)
+    };
+    let start = Windows { order: vec![0, 1, 2], boundaries: vec![97900.0, 98400.0], prices: vec![1.0 / 3.0; 3] };
+    let found = opportunities.share_out(&visits, &start, 3000, 1.0, 0, &Watch::default()).unwrap();
+    assert!((0.99..1.0 + 1e-9).contains(&(found.lightest_kg / best_of_all(&found.windows))));
+    assert!(found.lightest_kg > 1.01 * best_of_all(&start));
+}
+
+#[test]
+fn an_open_window_is_worth_its_best_station_and_no_flyby_counts_at_the_last_moment() {
+    let rules = Rules { stations: 3, end: 99_000.0, gap_days: 0.0, ..example::rules() };
+    let opportunities = super::opportunities(&rules, &example::cluster(6, 2));
+    let windows = |turn: usize| Windows {
+        order: (0..3).map(|index| (index + turn) % 3).collect(),
+        boundaries: vec![97600.0, 98300.0],
+        prices: vec![0.4, 0.3, 0.3],
+    };
+    let open = Worth::new(&opportunities, &windows(0), true, 1e13);
+    let closed = [0, 1, 2].map(|turn| Worth::new(&opportunities, &windows(turn), false, 1e13));
+    for member in 0..6 {
+        let best = closed.iter().map(|worth| worth.at(member, rules.start)).fold(0.0, f64::max);
+        assert!(best > 0.0 && (open.at(member, rules.start) / best - 1.0).abs() < 1e-5);
+        let (_, last) = closed[0].stair(member, rules.start).unwrap();
+        let brought = |flyby| opportunities.masses(&[(member, flyby)], &windows(0)).bound(&windows(0).prices);
+        assert!(brought(last + 0.4) > (1.0 - 1e-5) * brought(rules.start));
+    }
 }

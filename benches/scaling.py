@@ -14,18 +14,17 @@ from os import environ
 import gtoc11
 import numpy as np
 from gtoc11 import _core
-from gtoc11.compute.progress import Task
 from gtoc11.compute.workers import Workers
 from gtoc11.model.mission import Mission
 from gtoc11.model.settings import PricedSettings, Settings
-from gtoc11.priced.candidates import chart_candidates
-from gtoc11.stages.job import Job
-from gtoc11.priced.atlas import Atlas, Size, chart_atlas, chart_here
+from gtoc11.priced.atlas import Atlas, Size, chart_here
 from gtoc11.priced.beams import Frames, Pricing, run_beams
+from gtoc11.priced.candidates import chart_candidates
 from gtoc11.priced.screen import Screen
 from gtoc11.priced.search import FleetSearch
 from gtoc11.priced.state import SearchState
 from gtoc11.priced.tuning import TUNING
+from gtoc11.stages.job import Job
 from timing import best_of, in_process
 
 RING, USUAL = gtoc11.Ring(1.1), PricedSettings()

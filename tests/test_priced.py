@@ -130,7 +130,11 @@ def test_one_ships_whole_asteroids_come_near_the_estimate_that_divides_them(belt
 def test_each_cycle_opens_the_windows_closes_them_once_and_settles():
     turns = [Turn.after(done, replace(TUNING, open_rounds=(1, 3), closed_rounds=2)) for done in range(13)]
     assert "".join("c" if turn.closes else "o" if turn.is_open else "-" for turn in turns) == "c--ooc--ooc--"
-    assert [turn.cycle for turn in turns if turn.starts] == [turn.cycle for turn in turns if turn.ends] == [0, 1, 2]
+    assert (
+        [turn.cycle for turn in turns if turn.starts]
+        == [turn.cycle for turn in turns if turn.ends]
+        == [0, 1, 2]
+    )
 
 
 @pytest.mark.parametrize("time", ["soon", "-5m", "0", "5x", float("nan")])

@@ -105,7 +105,7 @@ class PricedSettings(Checked):
     beams_per_round: int = Field(default=4, ge=1, le=1024)
     #: How often each ship chooses its route again in a round, once the search has settled.
     negotiation_sweeps: int = Field(default=20, ge=0, le=10_000)
-    rounds: int = Field(default=18, ge=1)
+    rounds: int = Field(default=23, ge=1)
     #: Independent ones, which a cluster shares out.
     searches: int = Field(default=1, ge=1, le=1024)
     #: So many of the best fleets, each of another cycle or search, are refined.

@@ -1,6 +1,7 @@
 """Which station each asteroid goes to, so that the lightest is heaviest."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gtoc11.compute.highs import round_by_highs
 from gtoc11.compute.workers import seeds
@@ -12,6 +13,7 @@ from gtoc11.records import Balanced, Cooling, Rendezvous, Windows
 from gtoc11.stages import refine
 
 #: Exact transfers are solved to so many of an asteroid's best stations, by priced mass, and to its own.
+#: If none of those converges, all are tried.
 _SHORTLIST = 3
 
 
@@ -36,9 +38,17 @@ class _Exact:
         for row, column in enumerate(own):
             tried[row, column or 0] |= column is not None
         tried &= priced > 0
-        shortlist = [guess for guess in guesses if tried[rows[guess.asteroid], columns[guess.station]]]
         limits = dict(zip(windows.order, windows_between(mission.problem, windows.boundaries), strict=True))
-        solved = list(filter(None, refine.exact_transfers(mission, scheduler.ring, tours, shortlist, limits)))
+
+        def solve(wanted: NDArray[np.bool_]) -> list[Rendezvous]:
+            shortlist = [guess for guess in guesses if wanted[rows[guess.asteroid], columns[guess.station]]]
+            return list(
+                filter(None, refine.exact_transfers(mission, scheduler.ring, tours, shortlist, limits))
+            )
+
+        solved = solve(tried)
+        rest = (priced > 0) & ~tried & ~table(solved).any(axis=1, keepdims=True)
+        solved, tried = solved + solve(rest), tried | rest
         self.transfers = {
             (rows[transfer.asteroid], columns[transfer.station]): transfer for transfer in solved
         }

@@ -17,6 +17,8 @@ from gtoc11.stages.ring_search import least_radius
 _SAMPLE, _DEPARTURES = 128, 8
 #: A schedule seldom allows the very best departure. This quantile of the departures' times is typical.
 _TYPICAL = 0.2
+#: Transfers that take more than this share of the mission are slow to solve, and are seldom flown.
+_SLOW = 0.35
 #: The fit is made on rings this factor inside and outside the first guess.
 RADIUS_FACTOR = 1.12
 #: Of the cubic.
@@ -97,7 +99,9 @@ def _variables(parts: Floats, rows: Floats) -> tuple[Floats, Floats]:
 
 
 def fit_screen(mission: Mission, ring: Ring, ids: Integers, random: np.random.Generator) -> Screen:
-    rough, variables, exact = [], [], []
+    rough, variables, exact, problem = [], [], [], mission.problem
+    quick = Screen().days(mission, mission.catalogue.rows(ids), ring) < _SLOW * (problem.end - problem.start)
+    ids = ids[quick] if quick.sum() >= _SAMPLE else ids
     for factor in (1 / RADIUS_FACTOR, 1, RADIUS_FACTOR):
         near = replace(ring, radius_au=max(ring.radius_au * factor, least_radius(mission.problem)))
         sample = random.choice(ids, min(_SAMPLE, len(ids)), replace=False)

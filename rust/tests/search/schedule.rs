@@ -89,7 +89,8 @@ fn whole_asteroids_are_shared_out_as_well_as_by_trying_every_way() {
         };
         (0..3_usize.pow(8)).map(lightest).fold(0.0, f64::max)
     };
-    let start = Windows { order: vec![0, 1, 2], boundaries: vec![97900.0, 98400.0], prices: vec![1.0 / 3.0; 3] };
+    let start =
+        Windows { order: vec![0, 1, 2], boundaries: vec![97900.0, 98400.0], prices: vec![1.0 / 3.0; 3] };
     let found = opportunities.share_out(&visits, &start, 3000, 1.0, 0, &Watch::default()).unwrap();
     assert!((0.99..1.0 + 1e-9).contains(&(found.lightest_kg / best_of_all(&found.windows))));
     assert!(found.lightest_kg > 1.01 * best_of_all(&start));

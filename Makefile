@@ -7,7 +7,7 @@ IN_VENV := VIRTUAL_ENV="$(abspath $(VENV))" PATH="$(BIN):$$PATH"
 # The install compiles no bytecode, so each module must be able to store its own when it is first used.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test test-python test-rust test-install lint build build-dev bench
+.PHONY: run test test-python test-rust test-install lint build build-dev wheel bench
 
 run: build
 	"$(BIN)/python" -m gtoc11 solve --effort quick --out "$(OUT)" $(ARGS)
@@ -24,7 +24,7 @@ test-python: build-dev
 test-rust:
 	MAKEFLAGS= cargo test --locked --release --workspace --exclude gtoc11-benches
 
-test-install: build-dev
+test-install: wheel
 	$(IN_VENV) bash tests/install.sh
 
 lint: build-dev
@@ -34,6 +34,13 @@ lint: build-dev
 	"$(BIN)/ruff" check
 	"$(BIN)/mypy"
 	"$(BIN)/python" -m mypy.stubtest gtoc11._core --mypy-config-file pyproject.toml
+
+# Zig links against an old C library, so that the wheel runs on any Linux since 2014.
+wheel: $(VENV)/.ready
+	"$(BIN)/python" -m pip install --quiet auditwheel ziglang
+	rm -f dist/*.whl
+	MAKEFLAGS= $(IN_VENV) maturin build --locked --release --zig --compatibility manylinux2014 --out dist
+	"$(BIN)/auditwheel" show dist/*.whl
 
 bench: build-dev
 	cargo bench --locked

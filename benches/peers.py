@@ -111,6 +111,16 @@ def two_body(belt: gtoc11.Catalogue) -> None:
         )
     race("Lambert", arcs, np.stack([start[:, 1], end[:, 1]], axis=1))
     race("Kepler", coasts, end)
+    if pykep:
+        ours = gtoc11.propagate(r1, v1, seconds, stm=True)[2]
+        matrices: dict[str, Entry] = {
+            "gtoc11": (lambda: gtoc11.propagate(r1, v1, seconds, stm=True), lambda found: found[2]),
+            "pykep, in a Python loop": (
+                lambda: [pykep.propagate_lagrangian([r, v], t, MU_SUN, True) for r, v, _, t in lists],
+                lambda found: np.array([matrix for _, matrix in found]),
+            ),
+        }
+        race("Kepler with its transition matrix, whose error is the difference from ours", matrices, ours)
 
 
 def extremals(belt: gtoc11.Catalogue) -> np.ndarray:

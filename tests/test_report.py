@@ -28,7 +28,7 @@ def test_a_run_needs_no_settings_and_its_tables_agree_with_the_verdict(priced_ru
         "--format",
         "svg",
     )
-    page = (tmp_path / "page.html").read_text()
+    page = re.sub("<script>.*?</script>", "", (tmp_path / "page.html").read_text(), flags=re.S)
     assert f"J = {priced_run.score:,.2f}" in page
     assert "Tsinghua" not in page
     assert all(link.startswith("data:image/png") for link in re.findall(r'(?:src|href)="([^"]*)', page))
@@ -44,6 +44,20 @@ def test_a_run_needs_no_settings_and_its_tables_agree_with_the_verdict(priced_ru
     assert {row["asteroid"] for row in transfers} <= {row["asteroid"] for row in flybys}
     assert max(float(row["relative_speed_km_s"]) for row in flybys) <= 2
     assert float(flybys[-1]["delta_v_so_far_km_s"]) == pytest.approx(priced_run.verdict.delta_v_km_s[-1])
+
+
+def test_a_notebook_shows_short_tables_with_text_as_text(priced_run, belt, tmp_path):
+    def cells(value):
+        return [[cell.text for cell in row] for row in ElementTree.fromstring(value._repr_html_()).iter("tr")]
+
+    verdict, plan = priced_run.verdict, priced_run.plan
+    assert [float(row[-1]) for row in cells(plan.fleet)[1:]] == pytest.approx(verdict.delta_v_km_s, abs=1e-3)
+    assert [float(row[-1]) for row in sorted(cells(plan)[1:])] == pytest.approx(
+        verdict.station_masses_kg, 1e-4
+    )
+    assert f"J = {verdict.score:,.3f}" in verdict._repr_html_()
+    (tmp_path / "bad.txt").write_text("<b>&\n")
+    assert "<b>&" in cells(gtoc11.verify(tmp_path / "bad.txt", belt))[1][1]
 
 
 def test_the_animation_moves(priced_run, belt, tmp_path, monkeypatch):

@@ -117,19 +117,68 @@ def lambert(
 
 @overload
 def propagate(
-    r: ArrayLike, v: ArrayLike, seconds: ArrayLike, mu: float = ..., *, mask: Literal[False] = ...
+    r: ArrayLike,
+    v: ArrayLike,
+    seconds: ArrayLike,
+    mu: float = ...,
+    *,
+    mask: Literal[False] = ...,
+    stm: Literal[False] = ...,
 ) -> Pair: ...
 @overload
 def propagate(
-    r: ArrayLike, v: ArrayLike, seconds: ArrayLike, mu: float = ..., *, mask: Literal[True]
+    r: ArrayLike,
+    v: ArrayLike,
+    seconds: ArrayLike,
+    mu: float = ...,
+    *,
+    mask: Literal[True],
+    stm: Literal[False] = ...,
 ) -> MaskedPair: ...
+@overload
 def propagate(
-    r: ArrayLike, v: ArrayLike, seconds: ArrayLike, mu: float = MU_SUN, *, mask: bool = False
-) -> Pair | MaskedPair:
-    """Position and velocity after coasting for `seconds`, which may be negative, on any conic."""
+    r: ArrayLike,
+    v: ArrayLike,
+    seconds: ArrayLike,
+    mu: float = ...,
+    *,
+    mask: Literal[False] = ...,
+    stm: Literal[True],
+) -> tuple[Floats, Floats, Floats]: ...
+@overload
+def propagate(
+    r: ArrayLike,
+    v: ArrayLike,
+    seconds: ArrayLike,
+    mu: float = ...,
+    *,
+    mask: Literal[True],
+    stm: Literal[True],
+) -> tuple[Floats, Floats, Floats, Mask]: ...
+def propagate(
+    r: ArrayLike,
+    v: ArrayLike,
+    seconds: ArrayLike,
+    mu: float = MU_SUN,
+    *,
+    mask: bool = False,
+    stm: bool = False,
+) -> tuple[Floats | Mask, ...]:
+    """Position and velocity after coasting for `seconds`, which may be negative, on any conic.
+
+    With `stm`, the state transition matrix follows them: (..., 6, 6), the end's r and v by the start's.
+    """
     batch = _Batch(mask, r=(r, 3), v=(v, 3), seconds=(seconds, 0))
     _core.propagate(batch.inputs, _positive("mu", mu), state := batch.pair(), batch.good)
-    return batch.result(state)
+    if not stm:
+        return batch.result(state)
+    _core.transitions(batch.inputs, mu, matrices := np.empty((*batch.shape, 6, 6)), batch.good)
+    if batch.good is None:
+        return *state, matrices
+    good = batch.good.reshape(batch.shape)
+    for part in (*state, matrices):
+        part[~good] = 0
+    return *state, matrices, good
 
 
 @overload

@@ -35,6 +35,11 @@ class ImageFormat(StrEnum):
     svg = "svg"
 
 
+class ExportFormat(StrEnum):
+    solution = "solution"
+    oem = "oem"
+
+
 class Effort(StrEnum):
     quick = "quick"
     standard = "standard"
@@ -164,13 +169,24 @@ def tours(
     catalogue: CatalogueFile = None,
     config: ConfigFile = None,
     column: ColumnTitles = None,
+    optimise: Annotated[
+        bool, Option("--optimise", help="Choose epochs and deep-space impulses for the least Δv.")
+    ] = False,
+    out: Annotated[Path | None, Option(metavar="FILE", help="Also write the tours here.")] = None,
     as_json: AsJson = False,
 ) -> None:
     """Give each tour's Δv, with a Lambert arc from row to row and the cheapest impulses at each flyby."""
     from gtoc11.cli import results
+    from gtoc11.formats.files import refuse_to_replace
     from gtoc11.stages.fleet import Fleet
 
-    results.show_tours(Fleet.load(file, catalogue, config, _columns(column)), as_json)
+    make_way_for(out)
+    given = Fleet.load(file, catalogue, config, _columns(column))
+    fleet = given.optimise() if optimise else given
+    if out:
+        refuse_to_replace(out, file, *([config] if config else []))
+        fleet.save(out)
+    results.show_tours(fleet, as_json, given if optimise else None)
 
 
 @app.command()
@@ -216,8 +232,14 @@ def tune(
 @app.command()
 def export(
     plan: Annotated[Path, Argument(help="plan.json, or the run folder that holds it.")],
-    out: Annotated[Path, Option(metavar="FILE", help="Packed if it ends in .xz, .gz, .bz2 or .zip.")],
+    out: Annotated[
+        Path,
+        Option(metavar="FILE|DIR", help="Packed if it ends in .xz, .gz, .bz2 or .zip. For oem, a folder."),
+    ],
     catalogue: CatalogueFile = None,
+    kind: Annotated[
+        ExportFormat, Option("--format", help="The official one, or CCSDS ephemerides.")
+    ] = ExportFormat.solution,
     thrust_type: Annotated[
         int,
         Option(
@@ -228,12 +250,12 @@ def export(
         ),
     ] = 1,
 ) -> None:
-    """Rebuild and verify a solution file from a plan."""
+    """Rebuild and verify a solution from a plan, and write it or its ephemerides."""
     from gtoc11.api import solutions
     from gtoc11.cli import results
 
     make_way_for(out)
-    results.show_verdict(solutions.export(plan, out, catalogue, thrust_type))
+    results.show_verdict(solutions.export(plan, out, catalogue, thrust_type, format=kind.value))
 
 
 @app.command()

@@ -95,19 +95,19 @@ def show_run(result: "Result") -> None:
         print(f"Catalogue: {summary['catalogue']['source']}")
 
 
-def show_tours(fleet: "Fleet", as_json: bool) -> None:
-    counts, delta_v = [len(tour[1:]) for tour in fleet.tours], fleet.delta_v_km_s
-    catalogue = fleet._mission.catalogue.description
+def show_tours(fleet: "Fleet", as_json: bool, before: "Fleet | None") -> None:
+    counts, catalogue = [len(tour[1:]) for tour in fleet.tours], fleet._mission.catalogue.description
     if as_json:
-        print(json.dumps({"delta_v_km_s": delta_v, "asteroids": counts, "catalogue": catalogue}, indent=1))
+        facts = {"delta_v_km_s": fleet.delta_v_km_s, "asteroids": counts, "catalogue": catalogue}
+        print(json.dumps(facts | ({"given_delta_v_km_s": before.delta_v_km_s} if before else {}), indent=1))
         return
+    columns = ({"Given (km/s)": before.delta_v_km_s} if before else {}) | {"Δv (km/s)": fleet.delta_v_km_s}
     rows = [
-        (str(ship), str(count), f"{spent:.6f}")
-        for ship, (count, spent) in enumerate(zip(counts, delta_v, strict=True), 1)
+        (str(ship), str(count), *(f"{each:.6f}" for each in spent))
+        for ship, (count, *spent) in enumerate(zip(counts, *columns.values(), strict=True), 1)
     ]
-    _table(
-        "Tours", ["Ship", "Asteroids", "Δv (km/s)"], rows, ["All", str(sum(counts)), f"{sum(delta_v):.6f}"]
-    )
+    totals = ["All", str(sum(counts)), *(f"{sum(column):.6f}" for column in columns.values())]
+    _table("Tours", ["Ship", "Asteroids", *columns], rows, totals)
     print(f"Catalogue: {catalogue}")
 
 

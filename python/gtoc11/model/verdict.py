@@ -2,8 +2,11 @@
 
 from dataclasses import dataclass
 
+from gtoc11.model.html import html_table
+
 #: The first three places in November 2021.
 LEADERBOARD = (("TsinghuaLAD&509", 8443.630), ("ACT&Friends", 6359.724), ("theAntipodes", 5992.298))
+_SHOWN_VIOLATIONS = 10
 
 
 @dataclass(frozen=True)
@@ -41,3 +44,18 @@ class Verdict:
     catalogue: str
     #: Whether both the catalogue and the rules are the competition's.
     official: bool
+
+    def _repr_html_(self) -> str:
+        if not self.valid:
+            count = len(self.violations) + self.unlisted_violations
+            shown = [(found.line, found.message) for found in self.violations[:_SHOWN_VIOLATIONS]]
+            caption = f"Invalid: {count:,} violation{'s' * (count != 1)}"
+            return html_table(["Line", "Violation"], shown, caption=caption)
+        rows = [
+            ("Asteroids", self.asteroids),
+            ("Lightest station (kg)", f"{min(self.station_masses_kg):.5e}"),
+            ("Ring (AU)", f"{self.ring_au:.4f}"),
+            ("Δv (km/s)", f"{sum(self.delta_v_km_s):.3f}"),
+            ("Catalogue", self.catalogue),
+        ]
+        return html_table([], rows, caption=f"Valid: J = {self.score:,.3f}")

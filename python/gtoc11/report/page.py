@@ -1,13 +1,15 @@
 """report.html: one page that needs no network. Every piece of text goes through `escape`."""
 
 import base64
-from collections.abc import Iterable, Sequence
+import hashlib
+from collections.abc import Sequence
 from html import escape
 
 from gtoc11.model.catalogue import SYNTHETIC
+from gtoc11.model.html import html_table
 from gtoc11.model.synthetic import WHY_HIGHER
 from gtoc11.model.verdict import LEADERBOARD, Finding
-from gtoc11.report import figures, paper
+from gtoc11.report import figures, paper, view
 from gtoc11.report.figures import Picture
 from gtoc11.report.scene import Scene
 
@@ -24,6 +26,10 @@ th, td { padding: .2rem .5rem; border-bottom: 1px solid #e3e8ee; text-align: rig
 th:first-child, td:first-child, .words td, .words th { text-align: left }
 .bar { background: #c5ced8; padding: .2rem .5rem; margin: .25rem 0; white-space: nowrap;
   box-sizing: border-box }
+section { min-width: 0 } #space { height: min(75vh, 90vw) }
+.controls { display: flex; flex-wrap: wrap; gap: .6rem; align-items: center } #date { flex: 1 1 10rem }
+button, select { font: inherit; min-width: 5rem; padding: .2rem }
+output { font-variant-numeric: tabular-nums }
 .bar b { float: right } .ours { background: #1d3557; color: white }
 """
 
@@ -34,14 +40,6 @@ def _section(title: str, body: str, *, wide: bool = False) -> str:
 
 def _note(text: str) -> str:
     return f'<p class="note">{escape(text)}</p>'
-
-
-def _table(header: Sequence[str], rows: Iterable[Sequence[object]], style: str = "") -> str:
-    def line(tag: str, cells: Sequence[object]) -> str:
-        return "<tr>" + "".join(f"<{tag}>{escape(str(cell))}</{tag}>" for cell in cells) + "</tr>"
-
-    head, body = line("th", header) if header else "", "".join(line("td", row) for row in rows)
-    return f'<table class="{style}">{head}{body}</table>'
 
 
 def _facts(scene: Scene) -> str:
@@ -63,7 +61,7 @@ def _facts(scene: Scene) -> str:
                 f"{run['method']} method, {run['effort']} effort, seed {run['seed']}, {run['seconds']:.0f} s",
             )
         )
-    return _section("The solution", _table([], rows))
+    return _section("The solution", html_table([], rows))
 
 
 def _standing(scene: Scene) -> str:
@@ -93,7 +91,7 @@ def _standing(scene: Scene) -> str:
 
 def _findings(title: str, findings: Sequence[Finding], unlisted: int = 0) -> str:
     more = max(len(findings) - _SHOWN_FINDINGS, 0) + unlisted
-    table = _table(
+    table = html_table(
         ["Line", "Finding"],
         [(finding.line, finding.message) for finding in findings[:_SHOWN_FINDINGS]],
         "words",
@@ -115,7 +113,9 @@ def _margins(scene: Scene) -> str:
     ]
     note = _note("The worst case of each measured rule. A negative margin breaks it.")
     return _section(
-        "Margin on every rule", note + _table(["Rule", "Worst", "Limit", "Margin", "Line"], rows), wide=True
+        "Margin on every rule",
+        note + html_table(["Rule", "Worst", "Limit", "Margin", "Line"], rows),
+        wide=True,
     )
 
 
@@ -132,14 +132,18 @@ def pictures(scene: Scene) -> list[Picture]:
 def render_page(scene: Scene) -> str:
     verdict = scene.verdict
     headline = f"J = {verdict.score:,.2f}" if verdict.valid else "Invalid solution"
+    scripts = view.scripts(scene) if verdict.valid else []
+    digests = [base64.b64encode(hashlib.sha256(script.encode()).digest()).decode() for script in scripts]
+    allowed = " ".join(f"'sha256-{digest}'" for digest in digests) or "'none'"
     sections = [
         _facts(scene),
         _standing(scene),
+        _section("The ring being built", view.MARKUP, wide=True) * bool(scripts),
         _findings("Violations", verdict.violations, verdict.unlisted_violations),
         _findings("Where the official format would not allow this file", verdict.format_notes),
         *map(_picture, pictures(scene)),
         *(
-            _section(title, _note(caption) + _table(header, rows), wide=len(header) > 3)
+            _section(title, _note(caption) + html_table(header, rows), wide=len(header) > 3)
             for title, caption, header, rows in paper.tables(scene)
         ),
         _margins(scene),
@@ -147,9 +151,9 @@ def render_page(scene: Scene) -> str:
     return f"""<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width">
 <meta http-equiv="Content-Security-Policy"
- content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
+ content="default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src {allowed}">
 <title>{escape(headline)}: {escape(scene.name)}</title><style>{_STYLE}</style></head>
 <body><h1 class="{"" if verdict.valid else "invalid"}">{escape(headline)}</h1>
 <p>The Dyson ring of {escape(scene.name)}</p>{_note(f"Catalogue: {verdict.catalogue}")}
-<main>{"".join(sections)}</main></body></html>
+<main>{"".join(sections)}</main>{"".join(f"<script>{script}</script>" for script in scripts)}</body></html>
 """

@@ -1,5 +1,6 @@
 """A solution file as the arrays that figures and tables are drawn from. The file may be invalid."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Self
@@ -18,7 +19,7 @@ from gtoc11.records import RingElements, TransferBlock
 
 YEAR_DAYS = 365.25
 #: Points drawn for each coast, and at most for each transfer.
-_COAST_POINTS, _TRANSFER_POINTS = 12, 120
+COAST_POINTS, _TRANSFER_POINTS = 12, 120
 #: A file with more than these has broken the rules; the rest is not drawn.
 _MAX_SHIPS, _MAX_TRANSFERS = 100, 20_000
 
@@ -54,17 +55,19 @@ class Ship:
         )
         return spent
 
+    def coasts(self, points: int) -> tuple[Floats, Floats, Floats]:
+        """Epochs, positions and velocities: so many along each coast from one row to the next."""
+        days = np.diff(self.rows["epoch"])
+        starts = self.rows[:-1][days != 0].repeat(points)
+        velocity = starts["velocity"] + starts["impulse"] * (starts["target"] != LAUNCH)[:, None]
+        since = np.outer(days[days != 0], np.linspace(0, 1, points)).ravel()
+        ends, good = (np.empty_like(velocity), np.empty_like(velocity)), np.ones(len(starts), bool)
+        _core.propagate([starts["position"].copy(), velocity, since * DAY], MU_SUN, ends, good)
+        return (starts["epoch"] + since)[good], ends[0][good], ends[1][good]
+
     @property
     def path_au(self) -> Floats:
-        starts = self.rows[:-1].repeat(_COAST_POINTS)
-        velocity = starts["velocity"] + starts["impulse"] * (starts["target"] != LAUNCH)[:, None]
-        seconds = np.outer(np.diff(self.rows["epoch"]) * DAY, np.linspace(0, 1, _COAST_POINTS))
-        positions, good = np.empty_like(velocity), np.ones(len(starts), bool)
-        _core.propagate(
-            [starts["position"].copy(), velocity, seconds], MU_SUN, (positions, np.empty_like(velocity)), good
-        )
-        path: Floats = positions[good] / AU
-        return path
+        return self.coasts(COAST_POINTS)[1] / AU
 
 
 @dataclass(frozen=True)
@@ -76,6 +79,7 @@ class Move:
     #: Thinned out, with both ends kept.
     epochs: Floats
     path_au: Floats
+    velocities_km_s: Floats
 
 
 @dataclass(frozen=True)
@@ -106,6 +110,7 @@ class Scene:
                 float(kept["mass_kg"][-1]),
                 kept["epoch"],
                 kept["position"] / AU,
+                kept["velocity"],
             )
 
         ships = [
@@ -142,16 +147,16 @@ class Scene:
         """From the start of the mission."""
         return np.asarray((mjd - self.mission.problem.start) / YEAR_DAYS, np.float64)
 
+    @property
+    def ring_radians_a_day(self) -> float:
+        return math.sqrt(MU_SUN / (self.ring.radius_au * AU) ** 3) * DAY if self.ring else 0.0
+
     def ring_points_au(self, turns: Floats, mjd: float) -> Floats:
         """Points of the ring, this many turns ahead of the first station."""
         if self.ring is None:
             return np.zeros((0, 3))
         radius, (tilt, node, phase) = self.ring.radius_au, np.radians(self.ring[1:])
-        angle = (
-            phase
-            + 2 * np.pi * turns
-            + (MU_SUN / (radius * AU) ** 3) ** 0.5 * DAY * (mjd - self.mission.problem.start)
-        )
+        angle = phase + 2 * np.pi * turns + self.ring_radians_a_day * (mjd - self.mission.problem.start)
         ascending, ahead = (
             [np.cos(node), np.sin(node), 0],
             [-np.sin(node) * np.cos(tilt), np.cos(node) * np.cos(tilt), np.sin(tilt)],

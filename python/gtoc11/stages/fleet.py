@@ -11,10 +11,11 @@ from gtoc11.formats.header import Choices
 from gtoc11.formats.settings import Config, read_settings
 from gtoc11.formats.tours import read_tours, render_tours
 from gtoc11.model.arrays import as_floats
+from gtoc11.model.html import html_table
 from gtoc11.model.mission import Mission
 from gtoc11.model.ring import Ring
 from gtoc11.model.settings import Effort, Settings
-from gtoc11.model.tours import Tours, flybys, without_deep_space
+from gtoc11.model.tours import Tours, as_tours, flybys, without_deep_space
 from gtoc11.model.visits import Visit, checked_tours
 from gtoc11.records import Windows
 from gtoc11.stages.catalogue import CatalogueChoice, choose_catalogue
@@ -100,6 +101,23 @@ class Fleet(Value):
     def delta_v_km_s(self) -> tuple[float, ...]:
         """Of each ship, with the cheapest impulses at each flyby."""
         return tuple(self._mission.tours.delta_v(self._tours))
+
+    def optimise(self) -> Self:
+        """The same asteroids in the same order, with the epochs and deep-space impulses that cost least.
+
+        No tour gets dearer. A flyby may move later, which can cost its asteroid a transfer.
+        """
+        tours = as_tours(self._mission.tours.cheapest(self._tours))
+        return self._of(self._mission, self._settings, tours, self.ring)
+
+    def _repr_html_(self) -> str:
+        rows = [
+            (ship, len(tour) - 1, f"{tour[0][1]:.1f}", f"{tour[-1][1]:.1f}", f"{delta_v:.3f}")
+            for ship, (tour, delta_v) in enumerate(zip(self.tours, self.delta_v_km_s, strict=True), 1)
+            if tour
+        ]
+        header = ["Ship", "Flybys", "Launch (MJD)", "Last flyby (MJD)", "Δv (km/s)"]
+        return html_table(header, rows, caption=repr(self).strip("<>"))
 
     def __repr__(self) -> str:
         ships, count = sum(map(bool, self._tours)), len(flybys(*self._tours))

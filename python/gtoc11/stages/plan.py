@@ -12,6 +12,7 @@ from gtoc11.errors import InputError, NoSolutionError
 from gtoc11.formats.files import PathLike, fault, packed_for, refuse_to_replace, write_atomically
 from gtoc11.formats.plan import read_plan, render_plan
 from gtoc11.model.checked import Floats
+from gtoc11.model.html import html_table
 from gtoc11.model.mission import Mission
 from gtoc11.model.ring import Ring
 from gtoc11.model.settings import Settings
@@ -19,7 +20,7 @@ from gtoc11.model.tours import Trajectories
 from gtoc11.model.verdict import Verdict
 from gtoc11.stages import states
 from gtoc11.stages.catalogue import CatalogueChoice, choose_catalogue
-from gtoc11.stages.check import written
+from gtoc11.stages.check import Written, written
 from gtoc11.stages.fleet import Fleet
 from gtoc11.stages.values import Value
 
@@ -70,14 +71,18 @@ class Plan(Value):
         if thrust_type not in (0, 1):
             raise InputError(f"the thrust type must be 0 or 1, not {thrust_type!r}")
         refuse_to_replace(out := Path(path), self._mission.catalogue.source)
-        solution = written(self._trajectories, self._mission, stepwise=not thrust_type)
+        solution = self._verified(stepwise=not thrust_type)
+        write_atomically({out: packed_for(out, solution.text)})
+        return solution.verdict
+
+    def _verified(self, *, stepwise: bool = False) -> Written:
+        solution = written(self._trajectories, self._mission, stepwise=stepwise)
         if not solution.verdict.valid:
             raise NoSolutionError(
                 f"the plan does not give a valid solution, so nothing was written: "
                 f"{solution.verdict.violations[0]}"
             )
-        write_atomically({out: packed_for(out, solution.text)})
-        return solution.verdict
+        return solution
 
     @property
     def ring(self) -> Ring:
@@ -118,6 +123,18 @@ class Plan(Value):
         return states.of_station(
             problem, self.ring, _number("station", station, problem.stations), self._epochs(mjd)
         )
+
+    def _repr_html_(self) -> str:
+        transfers, arrivals = self._trajectories.transfers, dict[int, list[float]]()
+        for transfer in sorted(transfers, key=lambda transfer: transfer.arrival):
+            arrivals.setdefault(transfer.station, []).append(transfer.arrival)
+        masses = self._mission.station_masses(transfers)
+        rows = [
+            (station, len(epochs), f"{epochs[0]:.1f}", f"{epochs[-1]:.1f}", f"{masses[station - 1]:.4e}")
+            for station, epochs in arrivals.items()
+        ]
+        header = ["Station", "Asteroids", "First (MJD)", "Last (MJD)", "Mass (kg)"]
+        return html_table(header, rows, caption=repr(self).strip("<>"))
 
     def __repr__(self) -> str:
         moved = len(self._trajectories.transfers)

@@ -12,6 +12,7 @@ from gtoc11.model.mission import Mission
 from gtoc11.model.problem import Problem
 from gtoc11.model.ring import Ring
 from gtoc11.model.tours import Tour, Trajectories
+from gtoc11.records import Passage
 
 #: Position (km) and velocity (km/s), each with the epochs' shape and a last axis of three.
 State = tuple[Floats, Floats]
@@ -35,20 +36,22 @@ def of_station(problem: Problem, ring: Ring, station: int, epochs: Floats) -> St
     )
 
 
+def after_passage(passage: Passage, passed: float, epochs: Floats) -> State:
+    """The coast of a ship that left a waypoint at the epoch `passed`. The epochs are a list."""
+    starts = [np.array(passage.position_km), np.array(passage.leaving_km_s), (epochs - passed) * _core.DAY]
+    _core.propagate(
+        starts, _core.MU_SUN, coasted := (np.empty((len(epochs), 3)), np.empty((len(epochs), 3))), None
+    )
+    return coasted
+
+
 def of_ship(mission: Mission, tour: Tour, epochs: Floats) -> State:
     positions, velocities = _on_orbit(mission.problem.earth, epochs)
-    if tour and (flying := epochs >= tour[0].epoch).any():
-        (passages,), passed = mission.tours.passages([tour]), np.array([point.epoch for point in tour])
-        last = np.searchsorted(passed, epochs[flying], "right") - 1
-        starts = [
-            np.array([passage.position_km for passage in passages])[last],
-            np.array([passage.leaving_km_s for passage in passages])[last],
-            (epochs[flying] - passed[last]) * _core.DAY,
-        ]
-        _core.propagate(
-            starts, _core.MU_SUN, coasted := (np.empty((len(last), 3)), np.empty((len(last), 3))), None
-        )
-        positions[flying], velocities[flying] = coasted
+    if tour:
+        last = np.searchsorted([point.epoch for point in tour], epochs, "right") - 1
+        for index, passage in enumerate(mission.tours.passages([tour])[0]):
+            here = last == index
+            positions[here], velocities[here] = after_passage(passage, tour[index].epoch, epochs[here])
     return positions, velocities
 
 

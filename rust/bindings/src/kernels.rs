@@ -151,6 +151,24 @@ pub fn propagate(
 }
 
 #[pyfunction]
+pub fn transitions(
+    py: Python<'_>,
+    inputs: [Input; 3],
+    mu: f64,
+    mut output: Output,
+    good: Good,
+) -> PyResult<()> {
+    let found = rows_mut::<36>(&mut output)?;
+    let (r, v) = (rows::<3>(&inputs[0], found.len())?, rows::<3>(&inputs[1], found.len())?);
+    let (seconds, mut nothing) = (rows::<1>(&inputs[2], found.len())?, vec![[]; found.len()]);
+    row_by_row(py, (found, &mut nothing), good, |row| {
+        let start = State { position: Vector(tail(r, row)[0]), velocity: Vector(tail(v, row)[0]) };
+        let matrix = kepler::transition(start, tail(seconds, row)[0][0], mu)?;
+        Ok((std::array::from_fn(|entry| matrix[entry / 6][entry % 6]), []))
+    })
+}
+
+#[pyfunction]
 pub fn to_equinoctial(
     py: Python<'_>,
     inputs: [Input; 2],

@@ -21,7 +21,9 @@ mod _core {
     #[pymodule_export]
     use crate::dispatcher::Dispatcher;
     #[pymodule_export]
-    use crate::kernels::{flyby_impulses, from_equinoctial, lambert, propagate, thrust_arcs, to_equinoctial};
+    use crate::kernels::{
+        flyby_impulses, from_equinoctial, lambert, propagate, thrust_arcs, to_equinoctial, transitions,
+    };
     #[pymodule_export]
     use crate::opportunities::{Opportunities, Worth};
     #[pymodule_export]

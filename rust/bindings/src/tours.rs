@@ -122,6 +122,11 @@ impl Tours {
         Ok(self.0.get().py_tours(&found))
     }
 
+    /// The same asteroids in the same order, with the epochs and deep-space impulses that cost least.
+    fn cheapest(&self, py: Python<'_>, tours: records::Tours) -> PyResult<records::Tours> {
+        Ok(self.0.get().py_tours(&self.each(py, &tours, |world, tour| world.cheapest(tour))?))
+    }
+
     /// The tours without the asteroids that are not `needed`, where skipping them saves Δv.
     fn skip(&self, py: Python<'_>, tours: records::Tours, needed: Vec<i64>) -> PyResult<records::Tours> {
         let needed = self.0.get().indices(&needed)?;

@@ -5,11 +5,11 @@
 use std::f64::consts::TAU;
 
 use super::State;
-use crate::Error;
 use crate::math::elementary::{factorial_series, ln, rough_exp};
 use crate::math::real::Mask;
 use crate::math::vector::Matrix;
 use crate::math::{Lane, Vector};
+use crate::{Error, Result};
 
 const MAX_ITERATIONS: usize = 200;
 
@@ -160,20 +160,25 @@ impl<L: Lane> Coast<L> {
         }
     }
 
-    /// The derivatives of the end position (s) and the end velocity by the starting velocity.
+    /// Battin's C = 3 U5 - χ U4 - t U2.
     #[inline(always)]
-    pub fn transition(&self, end: &State<L>) -> (Matrix<L>, Matrix<L>) {
+    fn secular(&self) -> L {
         let ([_, u1, u2], chi) = (self.u, self.anomaly);
         let square = chi * chi;
         let z = self.alpha * square;
-        // Battin's C = 3 U5 - χ U4 - t U2; near z = 0 the closed form of the first two cancels.
+        // Near z = 0 the closed form of the first two cancels.
         let series = square
             * square
             * chi
             * z.polynomial(&[-1.0 / 60.0, 1.0 / 1260.0, -1.0 / 60480.0, 1.0 / 4989600.0]);
         let closed = (chi * u2 - (chi - u1) * 3.0 / self.alpha) / self.alpha;
-        let c = series.when(z.abs().below(0.05), closed) - self.time * u2;
+        series.when(z.abs().below(0.05), closed) - self.time * u2
+    }
 
+    /// The derivatives of the end position (s) and the end velocity by the starting velocity.
+    #[inline(always)]
+    pub fn transition(&self, end: &State<L>) -> (Matrix<L>, Matrix<L>) {
+        let ([_, u1, u2], c) = (self.u, self.secular());
         let per_length = self.start_radius.recip();
         let per_speed = self.time_unit * per_length;
         let (r0, v0) = (self.start.position * per_length, self.start.velocity * per_speed);
@@ -191,6 +196,59 @@ impl<L: Lane> Coast<L> {
     }
 }
 
+/// The derivatives of a state, by row, by an earlier or later one.
+pub type Transition = [[f64; 6]; 6];
+
+impl Coast<f64> {
+    /// Battin's equations 9.84 to 9.87.
+    fn whole_transition(&self, end: &State) -> Transition {
+        let ([_, u1, u2], c, radius) = (self.u, self.secular(), self.radius());
+        let (per_length, per_speed) = (1.0 / self.start_radius, self.time_unit / self.start_radius);
+        let (r0, r, v) =
+            (self.start.position * per_length, end.position * per_length, end.velocity * per_speed);
+        let (turn, outward, f_rate) = (v - self.start.velocity * per_speed, r * (1.0 / radius), -u1 / radius);
+        let position =
+            Matrix::diagonal(1.0 - u2).plus_outer(turn * radius, turn).plus_outer(r * u2 + v * c, r0);
+        let across = outward * v.dot(r) - v * radius;
+        let velocity = Matrix::diagonal(f_rate)
+            .plus_outer(outward * -f_rate, outward)
+            .plus_outer(across * f_rate - outward * (1.0 / radius), turn)
+            .plus_outer(-turn - outward * (c / (radius * radius)), r0);
+        let (by_velocity, rate) = (self.transition(end), 1.0 / self.time_unit);
+        let halves = |row: usize| match row {
+            0..3 => [position.0[row], by_velocity.0.0[row]],
+            _ => [velocity.0[row - 3] * rate, by_velocity.1.0[row - 3]],
+        };
+        std::array::from_fn(|row| std::array::from_fn(|column| halves(row)[column / 3].0[column % 3]))
+    }
+}
+
+/// The state transition matrix of a coast.
+///
+/// ```
+/// use gtoc11_base::orbit::{State, kepler::transition};
+///
+/// // After half a turn of a circle, a small step out of its plane is reversed.
+/// let start = State::from_slice(&[1.0, 0.0, 0.0, 0.0, 1.0, 0.0]);
+/// assert!((transition(start, std::f64::consts::PI, 1.0)?[2][2] + 1.0).abs() < 1e-14);
+/// # Ok::<(), gtoc11_base::Error>(())
+/// ```
+pub fn transition(start: State, seconds: f64, mu: f64) -> Result<Transition> {
+    let mut whole: Option<Transition> = None;
+    let (_, good) = in_pieces(start, seconds, mu, |coast, end| {
+        let piece = coast.whole_transition(end);
+        let after = |before: Transition| {
+            piece.map(|row| std::array::from_fn(|column| (0..6).map(|k| row[k] * before[k][column]).sum()))
+        };
+        whole = Some(whole.map_or(piece, after));
+    });
+    if !good {
+        return Err(explain(start, seconds));
+    }
+    (whole.filter(|whole| whole.as_flattened().iter().all(|entry| entry.is_finite())))
+        .ok_or(Error::OutOfRange { quantities: "the transition matrix's entries" })
+}
+
 /// The state `seconds` later (or earlier), and the lanes where it is good.
 ///
 /// ```
@@ -201,7 +259,18 @@ impl<L: Lane> Coast<L> {
 /// assert!(good && (end.position + start.position).norm() < 1e-14);
 /// ```
 #[inline(always)]
-pub fn propagate<L: Lane>(mut state: State<L>, mut seconds: L, mu: f64) -> (State<L>, L::Mask) {
+pub fn propagate<L: Lane>(state: State<L>, seconds: L, mu: f64) -> (State<L>, L::Mask) {
+    in_pieces(state, seconds, mu, |_, _| {})
+}
+
+/// The same, with a call of `visit` for each piece of the coast and its end.
+#[inline(always)]
+fn in_pieces<L: Lane>(
+    mut state: State<L>,
+    mut seconds: L,
+    mu: f64,
+    mut visit: impl FnMut(&Coast<L>, &State<L>),
+) -> (State<L>, L::Mask) {
     let (mut good, mut going) = (seconds.finite(), seconds.finite());
     loop {
         // On a fast hyperbola that falls almost straight in, the universal equation cancels by the
@@ -216,6 +285,7 @@ pub fn propagate<L: Lane>(mut state: State<L>, mut seconds: L, mu: f64) -> (Stat
             if falling.any() { (radius_squared * -0.8 / approach).when(falling, seconds) } else { seconds };
         let coast = Coast::solve(state, piece, mu);
         let end = coast.end();
+        visit(&coast, &end);
         good = good & (!going | (coast.converged & end.position.finite() & end.velocity.finite()));
         state.position = end.position.when(going, state.position);
         state.velocity = end.velocity.when(going, state.velocity);

@@ -14,6 +14,8 @@ use crate::schedule::worth::Worth;
 const TRIED: usize = 5;
 const LAST_STEP_DAYS: f64 = 0.1;
 const SHORTEST_LEG_DAYS: f64 = 1.0;
+/// The first steps (days) from which the cheapest tour is sought: each may lead to another local optimum.
+const FIRST_STEPS: [f64; 4] = [2.0, 6.0, 18.0, 54.0];
 
 impl World<'_> {
     /// Moves each epoch by a multiple of `step`, to the best of all combinations. Returns its gain.
@@ -109,6 +111,21 @@ impl World<'_> {
         }
         // The grid does not know of the Sun.
         if self.fly(&tour).is_ok() { tour } else { bare }
+    }
+
+    /// The same asteroids in the same order, for the least Δv that is found. Never dearer than `tour`.
+    pub fn cheapest(&self, tour: &[Waypoint]) -> Result<Vec<Waypoint>> {
+        let (anywhen, mut best) = (|_: &Waypoint| [self.rules.start, self.rules.end], self.fly(tour)?);
+        let polished = FIRST_STEPS.map(|step| self.polish(tour, step, &|_| 0.0));
+        for start in std::iter::once(tour).chain(polished.iter().map(Vec::as_slice)) {
+            // Without its deep-space impulses, a tour may pass too near the Sun.
+            let Ok(first) = self.optimise(start, &anywhen, true) else { continue };
+            let again = self.optimise(&waypoints(&first), &anywhen, true)?;
+            if delta_v(&again) < delta_v(&best) {
+                best = again;
+            }
+        }
+        Ok(waypoints(&best))
     }
 }
 

@@ -1,0 +1,15 @@
+"""Tables in HTML, for the report and for notebooks. Every cell is escaped."""
+
+from collections.abc import Iterable, Sequence
+from html import escape
+
+
+def html_table(
+    header: Sequence[str], rows: Iterable[Sequence[object]], style: str = "", caption: str = ""
+) -> str:
+    def line(tag: str, cells: Sequence[object]) -> str:
+        return "<tr>" + "".join(f"<{tag}>{escape(str(cell))}</{tag}>" for cell in cells) + "</tr>"
+
+    title = f"<caption>{escape(caption)}</caption>" if caption else ""
+    head, body = line("th", header) if header else "", "".join(line("td", row) for row in rows)
+    return f'<table class="{style}">{title}{head}{body}</table>'

@@ -1,0 +1,91 @@
+"""The report's moving view: the numbers that view.js draws with plotly."""
+
+import base64
+import json
+from importlib.resources import files
+from typing import Any
+
+import numpy as np
+from matplotlib.colors import to_hex
+from plotly.offline import get_plotlyjs
+
+from gtoc11._core import AU, DAY
+from gtoc11.model.checked import Floats
+from gtoc11.model.tours import DEEP_SPACE
+from gtoc11.report import figures
+from gtoc11.report.scene import COAST_POINTS, Move, Scene, Ship
+
+#: Points of all ships' tracks, and of all transfers'. Each takes 37 bytes of the page.
+_SHIP_POINTS, _TRANSFER_POINTS = 30_000, 30_000
+
+MARKUP = """<div id="view" hidden><div class="controls"><button id="play" type="button">Play</button>
+<input id="date" type="range" step="any" aria-label="Date"><output id="shown" for="date"></output>
+<select id="pick" aria-label="Show"></select></div><div id="space"></div>
+<p class="note">Drag to turn, and scroll to zoom. Point at a flyby or a transfer for its figures. Diamonds are
+ships, dots are asteroids under thrust, and stations grow with their mass.</p></div>
+<noscript><p class="note">With JavaScript, the ring is built here in three dimensions.</p></noscript>"""
+
+
+def _track(scene: Scene, epochs: Floats, positions_au: Floats, velocities_km_s: Floats) -> str:
+    """Rows of days from the start, position (AU) and velocity (AU a day), in single precision."""
+    rows = np.column_stack([epochs - scene.mission.problem.start, positions_au, velocities_km_s * DAY / AU])
+    return base64.b64encode(rows.astype("<f4").tobytes()).decode()
+
+
+def _ship(scene: Scene, index: int, ship: Ship, points: int) -> dict[str, Any]:
+    rows, (epochs, positions, velocities) = ship.rows, ship.coasts(points)
+    impulses = np.linalg.norm(rows["impulse"], axis=1) * (rows["target"] == DEEP_SPACE)
+    masses = scene.mission.columns(ship.flybys["target"].astype(np.int64)).mass_kg
+    return {
+        "number": ship.number,
+        "colour": to_hex(figures.ship_colour(index)),
+        "track": _track(scene, epochs, positions / AU, velocities),
+        "flybys": [
+            {
+                "asteroid": int(flyby["target"]),
+                "day": round(flyby["epoch"] - scene.mission.problem.start, 3),
+                "position": (flyby["position"] / AU).round(5).tolist(),
+                "deltaV": round(impulses[rows["epoch"] == flyby["epoch"]].sum(), 3),
+                "mass": mass,
+            }
+            for flyby, mass in zip(ship.flybys, masses.tolist(), strict=True)
+        ],
+    }
+
+
+def _transfer(scene: Scene, move: Move, points: int) -> dict[str, Any]:
+    kept = np.linspace(0, len(move.epochs) - 1, min(points, len(move.epochs))).round().astype(int)
+    return {
+        "asteroid": move.asteroid,
+        "station": move.station,
+        "mass": move.mass_kg,
+        "deltaV": round(1e-3 * scene.mission.problem.thrust_m_s2 * DAY * np.ptp(move.epochs), 3),
+        "track": _track(scene, move.epochs[kept], move.path_au[kept], move.velocities_km_s[kept]),
+    }
+
+
+def _content(scene: Scene) -> dict[str, Any]:
+    problem, colours = scene.mission.problem, figures.station_colours(scene)
+    coasts = sum(len(np.unique(ship.rows["epoch"])) for ship in scene.ships)
+    ship_points = int(np.clip(_SHIP_POINTS // max(coasts, 1), 2, COAST_POINTS))
+    transfer_points = max(_TRANSFER_POINTS // max(len(scene.moves), 1), 2)
+    return {
+        "startMjd": problem.start,
+        "days": problem.end - problem.start,
+        "reach": figures.reach_au(scene),
+        "ring": {
+            "axes": scene.ring_points_au(np.array([0, 0.25]), problem.start).tolist(),
+            "radiansADay": scene.ring_radians_a_day,
+        },
+        "stations": [
+            to_hex(colours.get(station, figures.GREY)) for station in range(1, problem.stations + 1)
+        ],
+        "ships": [_ship(scene, index, ship, ship_points) for index, ship in enumerate(scene.ships)],
+        "transfers": [_transfer(scene, move, transfer_points) for move in scene.moves],
+    }
+
+
+def scripts(scene: Scene) -> list[str]:
+    """For a valid solution. They hold no text from a user."""
+    own = files("gtoc11.report").joinpath("view.js").read_text(encoding="utf-8")
+    return [get_plotlyjs(), f"{own}\nshowRing({json.dumps(_content(scene), allow_nan=False)});"]

@@ -50,7 +50,7 @@ def test_a_run_writes_every_file_and_a_solution_near_its_estimate(priced_run, be
 
 def test_the_search_keeps_its_score(priced_run):
     """The floor is 2% under what this seed reaches."""
-    assert priced_run.score > 22_390
+    assert priced_run.score > 22_610
 
 
 def test_it_beats_the_papers_method(priced_run, paper_run):
@@ -196,6 +196,12 @@ def test_fitted_charts_agree_with_exact_ones_that_the_fit_has_not_seen(promising
     assert np.nanmedian(errors) < 0.002
     assert np.nanquantile(errors, 0.9) < 0.008
     assert np.nanmedian(abs(fitted.sweeps - exact.sweeps)) < np.radians(2)
+
+
+def test_the_search_promises_no_more_than_exact_transfers_give(priced_run):
+    """A search seeks out the asteroids whose fitted charts are too good, so a few wild ones are enough."""
+    summary = priced_run.summary
+    assert summary["figures"]["search_estimate"] == pytest.approx(summary["estimate"], rel=0.03)
 
 
 def test_a_poor_fit_gives_way_to_exact_charts_and_says_so(belt, monkeypatch, capsys):

@@ -6,11 +6,13 @@ import re
 import shutil
 import subprocess
 import sys
+from dataclasses import replace
 from xml.etree import ElementTree
 
 import gtoc11
 import numpy as np
 import pytest
+from gtoc11.model.verdict import Finding
 from gtoc11.report import animation
 from PIL import Image
 
@@ -46,7 +48,7 @@ def test_a_run_needs_no_settings_and_its_tables_agree_with_the_verdict(priced_ru
     assert float(flybys[-1]["delta_v_so_far_km_s"]) == pytest.approx(priced_run.verdict.delta_v_km_s[-1])
 
 
-def test_a_notebook_shows_short_tables_with_text_as_text(priced_run, belt, tmp_path):
+def test_a_notebook_shows_short_tables_with_text_as_text(priced_run):
     def cells(value):
         return [[cell.text for cell in row] for row in ElementTree.fromstring(value._repr_html_()).iter("tr")]
 
@@ -56,8 +58,8 @@ def test_a_notebook_shows_short_tables_with_text_as_text(priced_run, belt, tmp_p
         verdict.station_masses_kg, 1e-4
     )
     assert f"J = {verdict.score:,.3f}" in verdict._repr_html_()
-    (tmp_path / "bad.txt").write_text("<b>&\n")
-    assert "<b>&" in cells(gtoc11.verify(tmp_path / "bad.txt", belt))[1][1]
+    broken = replace(verdict, valid=False, violations=(Finding(7, "format", "<b>&"),))
+    assert cells(broken)[1] == ["7", "<b>&"]
 
 
 def test_the_animation_moves(priced_run, belt, tmp_path, monkeypatch):

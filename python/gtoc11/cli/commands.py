@@ -181,10 +181,11 @@ def tours(
     from gtoc11.stages.fleet import Fleet
 
     make_way_for(out)
+    if out:
+        refuse_to_replace(out, file, *([config] if config else []))
     given = Fleet.load(file, catalogue, config, _columns(column))
     fleet = given.optimise() if optimise else given
     if out:
-        refuse_to_replace(out, file, *([config] if config else []))
         fleet.save(out)
     results.show_tours(fleet, as_json, given if optimise else None)
 

@@ -14,16 +14,20 @@ from gtoc11.stages.job import Job
 
 #: A fit is used if it misses the flight time by less than this share. On the official belt it is 0.1%.
 _FIT_ERROR = 0.005
-#: Without a fit, so many times `exact_charts` of the best candidates are charted.
+#: So many times `exact_charts` of the best candidates are charted exactly wherever there is no fit.
 _WITHOUT_FIT = 5
 #: The exact charts behind a fit need no more departure points than this.
 _SAMPLE_POINTS = 8
 
 
-def _exact(job: Job, ring: Ring, ids: Integers, size: Size) -> Atlas:
+def _charted(job: Job, ring: Ring, ids: Integers, size: Size) -> Atlas:
     with job.progress.task("Atlas") as task:
         task.total = len(ids)
-        atlas = chart_atlas(job.mission, ring, np.unique(ids), size, job.workers, task)
+        return chart_atlas(job.mission, ring, np.unique(ids), size, job.workers, task)
+
+
+def _exact(job: Job, ring: Ring, ids: Integers, size: Size) -> Atlas:
+    atlas = _charted(job, ring, ids, size)
     solves, failed = atlas.days.size, atlas.failed_solves
     job.progress.say(
         f"Atlas: {len(ids):,} asteroids, {solves:,} transfers, of which {failed:,} were not found"
@@ -42,19 +46,25 @@ def _fitted(job: Job, ring: Ring, ranked: Integers, size: Size) -> Atlas:
     # The best candidates are visited most, so they are sampled most densely.
     ranks = np.arange(count) + ((len(ranked) - count) * np.linspace(0, 1, count) ** 1.5).astype(int)
     sample = _exact(job, ring, ranked[ranks], Size(size.levels, min(size.points, _SAMPLE_POINTS)))
-    surrogate = Surrogate.fit(job.mission, sample)
+    surrogate, best = Surrogate.fit(job.mission, sample), ranked[: _WITHOUT_FIT * count]
     if surrogate.error > _FIT_ERROR:
-        best = ranked[: _WITHOUT_FIT * count]
         job.progress.say(
             f"A fit misses these flight times by {surrogate.error:.1%}, so the search takes the best "
             f"{len(best):,} candidates, with exact charts. `exact_charts` in [priced] raises that"
         )
         return _exact(job, ring, best, size)
+    atlas = surrogate.atlas(job.mission, np.sort(ranked), size.points)
+    unfitted = np.isnan(atlas.days).all(axis=(1, 2))
+    rows = np.flatnonzero(unfitted & np.isin(atlas.ids, best))
+    if len(rows):
+        atlas.charts[rows] = _charted(job, ring, atlas.ids[rows], size).charts
+    fitted, left_out = int((~unfitted).sum()), int(unfitted.sum()) - len(rows)
     job.progress.say(
-        f"Atlas: fitted to {len(ranked):,} asteroids, with a median error of {surrogate.error:.2%}"
+        f"Atlas: fitted to {fitted:,} asteroids, with a median error of {surrogate.error:.2%}; "
+        f"of those beyond the fit, {len(rows):,} charted and {left_out:,} left out"
     )
-    job.figures["atlas"] |= {"fitted": len(ranked), "fit_error": surrogate.error}
-    return surrogate.atlas(job.mission, np.sort(ranked), size.points)
+    job.figures["atlas"] |= {"fitted": fitted, "fit_error": surrogate.error, "left_out": left_out}
+    return atlas
 
 
 def chart_candidates(job: Job, ring: Ring, screen: Screen) -> Atlas:

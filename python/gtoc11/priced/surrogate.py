@@ -32,6 +32,9 @@ _OUTLIER = 3.0
 #: One chart in so many is kept out of the fit, to measure its error.
 _HELD_OUT = 8
 _BATCH = 1024
+#: Above this leverage the fit is less sure than one exact transfer would make it. On the official belt
+#: that is one candidate in 70, and their errors reach hundreds of days.
+_MAX_LEVERAGE = 1.0
 
 
 def _variables(mission: Mission, ring: Ring, ids: Integers, points: int) -> tuple[Floats, Floats]:
@@ -85,6 +88,8 @@ class Surrogate:
     ranges: Floats
     #: By term, then by level its days and its sweep, as shares of the rough flight time.
     coefficients: Floats
+    #: Terms times this matrix have the leverage as their squared length.
+    whitening: Floats
     #: The median, on charts that were held out, of the quickest level's relative error in flight time.
     error: float
 
@@ -106,17 +111,25 @@ class Surrogate:
             exact.size.levels,
             ranges,
             coefficients,
+            np.linalg.inv(np.linalg.cholesky(terms.T @ terms + _RIDGE * np.eye(len(_POWERS)))).T,
             float(np.median(np.nan_to_num(errors, nan=1)).round(5)),
         )
 
     def atlas(self, mission: Mission, ids: Integers, points: int) -> Atlas:
-        """It has no costates, so it serves a search and no exact solve."""
+        """It has no costates, so it serves a search and no exact solve.
+
+        An asteroid that is unlike any in the fit gets no transfers.
+        """
 
         def batch(ids: Integers) -> Floats:
             rough, variables = _variables(mission, self.ring, ids, points)
-            shares = (_terms(variables, self.ranges) @ self.coefficients).reshape(
-                len(ids), points, self.levels, 2
-            )
+            terms = _terms(variables, self.ranges)
+            shares = (terms @ self.coefficients).reshape(len(ids), points, self.levels, 2)
+            # Every other point is enough to tell, and halves the work.
+            leverage = (
+                terms.reshape(len(ids), points, -1)[:, ::2].reshape(-1, len(_POWERS)) @ self.whitening
+            ) ** 2
+            rough[leverage.sum(axis=1).reshape(len(ids), -1).max(axis=1) > _MAX_LEVERAGE] = np.nan
             return np.asarray(shares.swapaxes(1, 2) * rough[:, None, None, None])
 
         days, sweeps = np.moveaxis(

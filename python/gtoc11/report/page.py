@@ -26,7 +26,7 @@ th, td { padding: .2rem .5rem; border-bottom: 1px solid #e3e8ee; text-align: rig
 th:first-child, td:first-child, .words td, .words th { text-align: left }
 .bar { background: #c5ced8; padding: .2rem .5rem; margin: .25rem 0; white-space: nowrap;
   box-sizing: border-box }
-section { min-width: 0 } #space { height: min(75vh, 90vw) }
+section { min-width: 0 } #space { height: min(75vh, 75vw) }
 .controls { display: flex; flex-wrap: wrap; gap: .6rem; align-items: center } #date { flex: 1 1 10rem }
 button, select { font: inherit; min-width: 5rem; padding: .2rem }
 output { font-variant-numeric: tabular-nums }

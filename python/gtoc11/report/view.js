@@ -97,8 +97,13 @@ function showRing(content) {
     return { type: "scatter3d", name, x, y, z, text, hoverinfo: "text", ...style };
   }
   const colours = (points) => points.map((point) => point.colour);
-  const dots = (name, points, marker) =>
-    trace(name, points, { mode: "markers", marker: { color: colours(points), line: { width: 0 }, ...marker } });
+  // Sizes are in pixels, so they shrink on a narrow screen.
+  const scaled = (size) => size * Math.min(Math.max(space.clientWidth / 1000, 0.55), 1);
+  const dots = (name, points, { size, ...style }) => {
+    const sizes = Array.isArray(size) ? size.map(scaled) : scaled(size);
+    const marker = { color: colours(points), size: sizes, line: { width: 0 }, ...style };
+    return trace(name, points, { mode: "markers", marker });
+  };
   const lines = (name, points, width) =>
     trace(name, points, { mode: "lines", line: { color: colours(points), width } });
 
@@ -107,7 +112,7 @@ function showRing(content) {
     // A point without a position breaks the line between two tracks.
     const rows = paths.flatMap(({ track, colour, text }) => [...track, {}].map((row) => ({ ...row, colour, text })));
     return [
-      dots("Sun", [{ position: [0, 0, 0], colour: "#f4a300", text: "Sun" }], { size: 14 }),
+      dots("Sun", [{ position: [0, 0, 0], colour: "#f4a300", text: "Sun" }], { size: 11 }),
       { ...lines("Ring", ring, 2), hoverinfo: "skip" },
       lines("Paths", rows, 2),
       dots("Flybys", flybys, { size: 2.5, opacity: 0.45 }),
@@ -121,17 +126,18 @@ function showRing(content) {
     return [
       dots("Asteroids", flying(selection.transfers), { size: 3.5 }),
       dots("Ships", flying(selection.ships), { size: 6, symbol: "diamond" }),
-      dots("Stations", stations, { size: stations.map(({ mass }) => 7 + 23 * Math.cbrt(mass / heaviest)), opacity: 1 }),
+      dots("Stations", stations, { size: stations.map(({ mass }) => 7 + 18 * Math.cbrt(mass / heaviest)), opacity: 1 }),
     ];
   }
 
   const axis = { range: [-content.reach, content.reach], visible: false, showspikes: false };
+  const camera = { eye: { x: 0, y: -0.8, z: 0.58 }, center: { x: 0, y: -0.07, z: 0 } };
   const layout = {
     margin: { l: 0, r: 0, t: 0, b: 0 },
     showlegend: false,
     // The camera stays where the reader has put it.
     uirevision: "kept",
-    scene: { xaxis: axis, yaxis: axis, zaxis: axis, aspectmode: "cube", camera: { eye: { x: 0, y: -0.9, z: 0.62 } } },
+    scene: { xaxis: axis, yaxis: axis, zaxis: axis, aspectmode: "cube", camera },
   };
   const options = { responsive: true, displaylogo: false, modeBarButtons: [["zoom3d", "orbitRotation", "resetCameraLastSave3d"]] };
   let selection, still, lastFrame;

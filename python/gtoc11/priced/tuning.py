@@ -63,7 +63,7 @@ class Tuning:
     annealing_moves: int = 800
     closing_moves: int = 4000
     #: Such a round anneals from so many random orders: in the first cycle, and later, or more for wide beams.
-    closings: tuple[int, int] = (2, 10)
+    closings: tuple[int, int] = (2, 16)
     #: The ships choose again for so many of the best of those.
     closings_tried: int = 2
     #: So many cycles' best tours are kept.

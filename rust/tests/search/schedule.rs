@@ -1,6 +1,7 @@
 //! Prices and windows, against microlp's simplex method.
 
 use gtoc11_core::rules::Rules;
+use gtoc11_core::schedule::arrivals::Arrivals;
 use gtoc11_core::schedule::prices::Masses;
 use gtoc11_core::schedule::windows::{Annealed, Annealing, Visit, Windows};
 use gtoc11_core::schedule::worth::Worth;
@@ -70,6 +71,29 @@ fn annealed_windows_match_the_best_on_a_grid_of_all_orders() {
     assert!(value > 0.995 * best, "{value} of {best}");
     let at_start = |order| lightest(&opportunities.masses(&visits, &windows(order, 97600.0, 98100.0)));
     assert!(orders.into_iter().all(|order| at_start(order) < 0.98 * best));
+}
+
+#[test]
+fn sorted_arrivals_give_the_masses_that_a_search_of_each_asteroids_curves_does() {
+    let rules = Rules { stations: 3, end: 100_000.0, ..example::rules() };
+    let opportunities = super::opportunities(&rules, &example::cluster(8, 1));
+    let visits: Vec<Visit> = (0..8).map(|member| (member, 96100.0 + 250.0 * f64::from(member))).collect();
+    let (arrivals, mut random) = (Arrivals::new(&opportunities, &visits), fastrand::Rng::with_seed(0));
+    let mut old =
+        Windows { order: vec![0, 1, 2], boundaries: vec![97900.0, 98400.0], prices: vec![1.0 / 3.0; 3] };
+    let (mut masses, mut reached) = (opportunities.masses(&visits, &old), 0);
+    for _ in 0..200 {
+        let (first, mut new) = (97000.0 + 2000.0 * random.f64(), old.clone());
+        new.boundaries = vec![first, first + 90.0 + 500.0 * random.f64()];
+        random.shuffle(&mut new.order);
+        arrivals.refill(&mut masses, &old, &new);
+        for (sorted, searched) in masses.values.iter().zip(opportunities.masses(&visits, &new).values) {
+            assert!((sorted - searched).abs() <= 1e-4 * searched, "{sorted} against {searched}");
+            reached += usize::from(searched > 0.0);
+        }
+        old = new;
+    }
+    assert!((1000..4000).contains(&reached), "{reached}");
 }
 
 #[test]

@@ -2,6 +2,7 @@
 //!
 //! `dispatcher` is the paper's section 4. The other modules belong to the priced method.
 
+pub mod arrivals;
 pub mod balance;
 pub mod dispatcher;
 pub mod opportunities;

@@ -223,14 +223,14 @@ impl Opportunities {
         self.numbers.get(&asteroid).copied()
     }
 
-    /// The mass that arrives, in kg.
-    pub fn mass(&self, member: u32, choice: &Choice) -> f64 {
-        self.masses[member as usize] * self.destination.rules.mass_fraction(f64::from(choice.days())).max(0.0)
+    /// The mass that arrives after a flight of so many days, in kg.
+    pub fn mass(&self, member: u32, days: f32) -> f64 {
+        self.masses[member as usize] * self.destination.rules.mass_fraction(f64::from(days)).max(0.0)
     }
 
     /// Calls `visit` with the ends of each straight piece that leaves after `earliest` and arrives in `window`.
     #[inline]
-    fn pieces(
+    pub(super) fn pieces(
         &self,
         member: u32,
         station: usize,

@@ -3,6 +3,7 @@
 //! Prices take mass to be divisible, and so mislead here. This annealing judges each move of the windows
 //! by how evenly whole asteroids can then be shared out.
 
+use super::arrivals::Arrivals;
 use super::balance::Balanced;
 use super::opportunities::Opportunities;
 use super::prices::Masses;
@@ -96,6 +97,7 @@ impl Opportunities {
     ) -> Result<Balanced> {
         let (rules, mut random) = (&self.destination.rules, fastrand::Rng::with_seed(seed));
         let (masses, stations) = (self.masses(visits, start), start.order.len());
+        let arrivals = Arrivals::new(self, visits);
         // The heaviest asteroid bounds the exponents, which a mean would not.
         let typical = 0.75 * masses.values.iter().copied().fold(0.0, f64::max);
         let indices = (0..visits.len()).map(|row| row * stations / visits.len()).collect();
@@ -115,7 +117,7 @@ impl Opportunities {
                 trial.indices[row] = random.usize(..stations);
                 trial.settle(softness, Some(row));
             } else if let Some(windows) = current.windows.perturbed(rules, &mut random) {
-                self.refill(&mut trial.masses, visits, &current.windows, &windows);
+                arrivals.refill(&mut trial.masses, &current.windows, &windows);
                 trial.windows = windows;
             }
             let found = trial.settle(softness, None);

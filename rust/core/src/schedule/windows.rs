@@ -1,5 +1,6 @@
 //! The order of the stations and the window in which each is built, found by annealing.
 
+use super::arrivals::Arrivals;
 use super::opportunities::Opportunities;
 use super::prices::Masses;
 use crate::orbit::ephemeris::Body;
@@ -78,31 +79,14 @@ impl Opportunities {
         let choice = (earliest < window[1])
             .then(|| self.best(member, windows.order[index], earliest, window))
             .flatten();
-        choice.map_or(0.0, |choice| self.mass(member, &choice))
-    }
-
-    fn fill(&self, masses: &mut Masses, visits: &[Visit], windows: &Windows, index: usize) {
-        for (row, &visit) in visits.iter().enumerate() {
-            masses.values[row * masses.stations + index] = self.mass_in(visit, windows, index);
-        }
-    }
-
-    /// Turns the masses for the windows `old` into those for `new`.
-    pub(super) fn refill(&self, masses: &mut Masses, visits: &[Visit], old: &Windows, new: &Windows) {
-        let rules = &self.destination.rules;
-        for index in 0..masses.stations {
-            if old.order[index] != new.order[index] || old.window(rules, index) != new.window(rules, index) {
-                self.fill(masses, visits, new, index);
-            }
-        }
+        choice.map_or(0.0, |choice| self.mass(member, choice.days()))
     }
 
     /// Each visit's best mass for each station, in the order of building.
     pub fn masses(&self, visits: &[Visit], windows: &Windows) -> Masses {
         let stations = windows.order.len();
-        let mut masses = Masses { stations, values: vec![0.0; visits.len() * stations] };
-        (0..stations).for_each(|index| self.fill(&mut masses, visits, windows, index));
-        masses
+        let row = |&visit| (0..stations).map(move |index| self.mass_in(visit, windows, index));
+        Masses { stations, values: visits.iter().flat_map(row).collect() }
     }
 
     /// Each visit's best transfer to each station that it can reach, as guesses for exact ones.
@@ -137,11 +121,12 @@ impl Opportunities {
         let mut value = value_of(&masses, &mut current.prices, f64::MIN)?.unwrap_or(0.0);
         let (mut best, mut trial_masses) =
             (Annealed { windows: current.clone(), lightest_kg: value, unpriced: 0 }, masses.clone());
+        let arrivals = Arrivals::new(self, visits);
         for done in 0..annealing.moves * usize::from(stations > 1) {
             watch.check()?;
             let Some(mut trial) = current.perturbed(rules, &mut random) else { continue };
             trial_masses.values.copy_from_slice(&masses.values);
-            self.refill(&mut trial_masses, visits, &current, &trial);
+            arrivals.refill(&mut trial_masses, &current, &trial);
             let temperature = annealing.temperature * 30_f64.powf(-(done as f64) / annealing.moves as f64);
             let floor = value + value.max(0.0) * temperature * random.f64().max(1e-300).ln();
             let priced = value_of(&trial_masses, &mut trial.prices, floor);

@@ -36,7 +36,7 @@ impl Worth {
                     opportunities.sample(member as u32, station, window, spacing, |choice| {
                         stairs.push((
                             choice.departure - rules.wait_days as f32 - SAFETY_DAYS,
-                            (rate * opportunities.mass(member as u32, &choice)) as f32,
+                            (rate * opportunities.mass(member as u32, choice.days())) as f32,
                         ));
                     });
                 }

@@ -8,6 +8,8 @@
 | Beams                      | beams.py                                                  |
 | The fleet                  | choice.py                                                 |
 | Rounds                     | search.py is one, and rounds.py repeats them              |
+| Cycles                     | turns.py                                                  |
+| Small fleets               | whole.py                                                  |
 | Independent searches       | searches.py                                               |
 | A user's own tours         | ring_fit.py, in place of the search                       |
 | The last schedule          | dispatcher.py, with assignment.py                         |

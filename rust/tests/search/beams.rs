@@ -65,6 +65,8 @@ fn the_papers_beam_finds_the_best_tour_once_it_is_wide_enough() {
             merit(&depth_beam::search(world, candidates, &settings, &Watch::default()).unwrap()[0])
         };
         assert!((found(2000) / best - 1.0).abs() < 1e-6, "{} of {best}", found(2000));
+        // This one drops most nodes, so it depends on their ranking.
+        assert!(found(12) > 0.85 * best, "{} of {best}", found(12));
         narrow_losses += usize::from(found(1) < 0.999 * best);
     }
     assert!(narrow_losses > 0, "these belts are too easy");

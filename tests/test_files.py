@@ -263,3 +263,9 @@ def test_damaged_files_are_read_or_refused_and_never_crash(edits, write, request
             assert np.isfinite(read(write(text))).all()
         except gtoc11.InputError as error:
             assert "file.txt" in str(error)
+
+
+def test_a_deep_run_of_the_first_release_keeps_its_one_search():
+    priced = read_settings(None).at("deep", {"priced": {"candidates": 500, "rounds": 42}}).priced
+    assert (priced.searches, priced.finalists, priced.exact_charts, priced.rounds) == (1, 1, 500, 42)
+    assert read_settings(None).at("deep").priced.searches == 2

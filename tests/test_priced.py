@@ -253,13 +253,13 @@ def test_the_schedules_value_is_that_of_the_linear_program(priced_run):
     assert found.lightest_kg / 1e14 == pytest.approx(-best.fun, rel=2e-3)
 
 
-def test_the_committed_plan_exports_and_passes_8800(official, tmp_path, request):
+def test_the_committed_plan_exports_and_passes_9000(official, tmp_path, request):
     verdict = gtoc11.export(
         request.config.rootpath / "results" / "best-plan.json", tmp_path / "best.txt", official
     )
     assert verdict.valid
     assert verdict.official
-    assert verdict.score > 8800 > WINNERS
+    assert verdict.score > 9000 > WINNERS
 
 
 @pytest.mark.parametrize("method", ["priced", "paper"])

@@ -165,6 +165,7 @@ PRICED_EFFORTS: dict[Effort, PricedSettings] = {
         beam_width=600,
         negotiation_sweeps=40,
         rounds=38,
+        searches=2,
         finalists=3,
         ring_fit_rounds=7,
         annealing_moves=20_000,
@@ -195,7 +196,11 @@ class Settings(Checked):
         paper |= _paper_implied(stored.get("paper", {})) | given.get("paper", {})
         priced = PRICED_EFFORTS[effort].model_dump() | _priced_implied(given.get("priced", {}))
         if "candidates" in stored.get("priced", {}):
-            # A run that stored no count of exact charts was made with all of them.
-            priced["exact_charts"] = max(stored["priced"]["candidates"], 100)
+            # A run that stored none of these was one search on exact charts, and refined its best fleet.
+            priced |= {
+                "exact_charts": max(stored["priced"]["candidates"], 100),
+                "searches": 1,
+                "finalists": 1,
+            }
         priced |= _priced_implied(stored.get("priced", {})) | given.get("priced", {})
         return self.model_copy(update={"paper": PaperSettings(**paper), "priced": PricedSettings(**priced)})

@@ -23,6 +23,7 @@ CALLS: dict[str, list[tuple[int, float, int, int]]] = defaultdict(list)
 CARGO: dict[str, int] = {}
 #: The seconds that each call took here.
 SPREAD: list[float] = []
+LOCAL = Workers.spread
 
 
 def measured(
@@ -36,7 +37,9 @@ def measured(
         time.perf_counter(),
     )
     copies = len(items) if work.__name__ == "_advance_each" else 1
-    results = work(*shared, items[: len(items) // copies], watch) * copies
+    # What a worker spreads among its own threads is part of its item.
+    with mock.patch.object(Workers, "spread", LOCAL):
+        results = work(*shared, items[: len(items) // copies], watch) * copies
     SPREAD.append(time.perf_counter() - started)
     CALLS[work.__name__].append(
         (

@@ -2,9 +2,8 @@
 //!
 //! A window's opportunities then lie side by side, and one pass without branches fills its column.
 
-use super::opportunities::{Choice, Opportunities};
+use super::opportunities::{Choice, Opportunities, Visit};
 use super::prices::Masses;
-use super::windows::{Visit, Windows};
 
 /// A straight piece of a curve, from its earlier arrival to its later one.
 struct Piece {
@@ -36,7 +35,7 @@ impl Piece {
 }
 
 pub struct Arrivals<'a> {
-    opportunities: &'a Opportunities,
+    pub(super) opportunities: &'a Opportunities,
     visits: &'a [Visit],
     by_station: Vec<Vec<Piece>>,
 }
@@ -64,11 +63,9 @@ impl<'a> Arrivals<'a> {
         }
     }
 
-    fn fill(&self, masses: &mut Masses, windows: &Windows, index: usize) {
-        let (pieces, window) = (
-            &self.by_station[windows.order[index]],
-            windows.window(&self.opportunities.destination.rules, index),
-        );
+    /// Writes to column `index` the most that each visit can bring to `station` within `window`.
+    pub(super) fn fill(&self, masses: &mut Masses, index: usize, station: usize, window: [f32; 2]) {
+        let pieces = &self.by_station[station];
         let pieces = &pieces[pieces.partition_point(|piece| piece.latest < window[0])..];
         let mut quickest = vec![f32::INFINITY; self.visits.len()];
         for piece in &pieces[..pieces.partition_point(|piece| piece.arrivals[0] <= window[1])] {
@@ -77,16 +74,6 @@ impl<'a> Arrivals<'a> {
         }
         for (row, (&(member, _), days)) in self.visits.iter().zip(quickest).enumerate() {
             masses.values[row * masses.stations + index] = self.opportunities.mass(member, days);
-        }
-    }
-
-    /// Turns the masses for the windows `old` into those for `new`.
-    pub fn refill(&self, masses: &mut Masses, old: &Windows, new: &Windows) {
-        let rules = &self.opportunities.destination.rules;
-        for index in 0..masses.stations {
-            if old.order[index] != new.order[index] || old.window(rules, index) != new.window(rules, index) {
-                self.fill(masses, new, index);
-            }
         }
     }
 }

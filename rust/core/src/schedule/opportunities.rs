@@ -19,6 +19,9 @@ use crate::{Result, Watch, parallel};
 /// Straight pieces between two points of a chart, along which crossings are sought.
 const PIECES: usize = 4;
 
+/// A charted asteroid's number, and the epoch of its flyby.
+pub type Visit = (u32, f64);
+
 /// A transfer on a curve. Epochs are days from the start of the mission.
 #[derive(Clone, Copy, Debug)]
 pub struct Choice {

@@ -2,6 +2,7 @@
 
 use super::arrivals::Arrivals;
 use super::opportunities::Opportunities;
+pub use super::opportunities::Visit;
 use super::prices::Masses;
 use crate::orbit::ephemeris::Body;
 use crate::rules::Rules;
@@ -44,8 +45,18 @@ impl Windows {
     }
 }
 
-/// A charted asteroid's number, and the epoch of its flyby.
-pub type Visit = (u32, f64);
+impl Arrivals<'_> {
+    /// Turns the masses for the windows `old` into those for `new`.
+    pub fn refill(&self, masses: &mut Masses, old: &Windows, new: &Windows) {
+        let rules = &self.opportunities.destination.rules;
+        for index in 0..masses.stations {
+            let window = new.window(rules, index);
+            if old.order[index] != new.order[index] || old.window(rules, index) != window {
+                self.fill(masses, index, new.order[index], window);
+            }
+        }
+    }
+}
 
 /// How windows are annealed.
 #[derive(Clone, Copy, Debug)]

@@ -102,8 +102,9 @@ def fit_screen(mission: Mission, ring: Ring, ids: Integers, random: np.random.Ge
     rough, variables, exact, problem = [], [], [], mission.problem
     quick = Screen().days(mission, mission.catalogue.rows(ids), ring) < _SLOW * (problem.end - problem.start)
     ids = ids[quick] if quick.sum() >= _SAMPLE else ids
-    for factor in (1 / RADIUS_FACTOR, 1, RADIUS_FACTOR):
-        near = replace(ring, radius_au=max(ring.radius_au * factor, least_radius(mission.problem)))
+    factors = (1 / RADIUS_FACTOR, 1, RADIUS_FACTOR)
+    for radius in sorted({max(ring.radius_au * factor, least_radius(problem)) for factor in factors}):
+        near = replace(ring, radius_au=radius)
         sample = random.choice(ids, min(_SAMPLE, len(ids)), replace=False)
         days = chart_here(mission, near, sample, Size(levels=1, points=_DEPARTURES)).days
         exact.append(np.quantile(days, _TYPICAL, axis=(1, 2)))

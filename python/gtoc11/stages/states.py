@@ -50,8 +50,8 @@ def of_ship(mission: Mission, tour: Tour, epochs: Floats) -> State:
     if tour:
         last = np.searchsorted([point.epoch for point in tour], epochs, "right") - 1
         for index, passage in enumerate(mission.tours.passages([tour])[0]):
-            here = last == index
-            positions[here], velocities[here] = after_passage(passage, tour[index].epoch, epochs[here])
+            if (here := last == index).any():
+                positions[here], velocities[here] = after_passage(passage, tour[index].epoch, epochs[here])
     return positions, velocities
 
 

@@ -3,8 +3,9 @@
 use gtoc11_core::Error;
 use gtoc11_core::parallel;
 use gtoc11_core::schedule::balance::{self, Assignment, Balance, Cooling};
+use gtoc11_core::schedule::opportunities::Visit;
 use gtoc11_core::schedule::prices::Masses;
-use gtoc11_core::schedule::windows::{Annealing, Visit, Windows};
+use gtoc11_core::schedule::windows::{Annealing, Windows};
 use gtoc11_core::schedule::{opportunities, worth};
 use gtoc11_core::tour::polish::Appraiser;
 use gtoc11_core::tour::route::each_tour;

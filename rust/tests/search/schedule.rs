@@ -2,8 +2,9 @@
 
 use gtoc11_core::rules::Rules;
 use gtoc11_core::schedule::arrivals::Arrivals;
+use gtoc11_core::schedule::opportunities::Visit;
 use gtoc11_core::schedule::prices::Masses;
-use gtoc11_core::schedule::windows::{Annealed, Annealing, Visit, Windows};
+use gtoc11_core::schedule::windows::{Annealed, Annealing, Windows};
 use gtoc11_core::schedule::worth::Worth;
 use gtoc11_core::{Watch, example};
 use microlp::{ComparisonOp, OptimizationDirection, Problem};

@@ -3,9 +3,9 @@
 //! One asteroid is some 3% of a station, so moves and swaps alone leave the lightest about 0.5%
 //! short of the linear program. Moving a gap changes two stations' masses smoothly, and fills most of that.
 
-use super::opportunities::Opportunities;
+use super::opportunities::{Opportunities, Visit};
 use super::prices::Masses;
-use super::windows::{Visit, Windows};
+use super::windows::Windows;
 use crate::{Result, Watch};
 
 /// The first and last softness of the minimum, as shares of a typical asteroid's mass.

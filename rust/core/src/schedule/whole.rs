@@ -5,9 +5,9 @@
 
 use super::arrivals::Arrivals;
 use super::balance::Balanced;
-use super::opportunities::Opportunities;
+use super::opportunities::{Opportunities, Visit};
 use super::prices::Masses;
-use super::windows::{Visit, Windows};
+use super::windows::Windows;
 use crate::{Result, Watch};
 
 /// The first and last softness of the minimum, and temperature, as shares of a typical asteroid's mass.

@@ -1,8 +1,7 @@
 //! The order of the stations and the window in which each is built, found by annealing.
 
 use super::arrivals::Arrivals;
-use super::opportunities::Opportunities;
-pub use super::opportunities::Visit;
+use super::opportunities::{Opportunities, Visit};
 use super::prices::Masses;
 use crate::orbit::ephemeris::Body;
 use crate::rules::Rules;

@@ -177,6 +177,12 @@ impl Grid {
     }
 }
 
+/// Puts flown legs in order, and keeps the first of each.
+pub(super) fn keep_distinct(legs: &mut Vec<FlownLeg>) {
+    legs.sort_by_key(|flown| flown.leg);
+    legs.dedup_by_key(|flown| flown.leg);
+}
+
 /// The legs in order, each once.
 pub fn distinct(mut legs: Vec<Leg>) -> Vec<Leg> {
     legs.par_sort_unstable();

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::epoch_beam::{Belt, Offshoot};
-use super::grid::{EARTH, FlownLeg, Grid, Leg, Vertex, distinct};
+use super::grid::{EARTH, FlownLeg, Grid, Leg, Vertex, distinct, keep_distinct};
 use super::network::{Pairs, UNREACHED};
 use super::pool::Pool;
 use super::position_cache::PositionCache;
@@ -64,8 +64,7 @@ fn joined(
     };
     legs.extend(grid.fly(bodies, &distinct(legs.iter().flat_map(variants).collect())));
     legs.extend(&known.network.legs);
-    legs.sort_by_key(|flown| flown.leg);
-    legs.dedup_by_key(|flown| flown.leg);
+    keep_distinct(&mut legs);
     legs
 }
 

@@ -5,7 +5,7 @@
 use rustc_hash::FxHashMap;
 
 use super::epoch_beam::{Belt, Pass, pass};
-use super::grid::{EARTH, FlownLeg, Leg, Vertex};
+use super::grid::{EARTH, FlownLeg, Leg, Vertex, keep_distinct};
 use super::position_cache::PositionCache;
 use crate::{Result, Watch};
 
@@ -61,7 +61,6 @@ pub fn search(belt: Belt, width: usize, watch: &Watch) -> Result<Vec<FlownLeg>> 
         departure: flown.arrival,
         arrival: flown.departure,
     }));
-    legs.sort_by_key(|flown| flown.leg);
-    legs.dedup_by_key(|flown| flown.leg);
+    keep_distinct(&mut legs);
     Ok(legs)
 }

@@ -118,10 +118,11 @@ pub fn chart(
 ) -> Result<Vec<Entry>> {
     let mut entries = vec![Entry::default(); members.len() * layout.entries()];
     // Large groups keep the lanes full while the slowest solves finish. The last ones are small, so
-    // that the threads end together.
+    // that the threads end together, and a few asteroids are shared among all threads.
     let (threads, mut left) = (rayon::current_num_threads(), (members, &mut entries[..]));
+    let least = GROUP.min(members.len().div_ceil(threads));
     let groups = std::iter::from_fn(|| {
-        let size = left.0.len().div_ceil(2 * threads - 1).clamp(GROUP, 6 * GROUP).min(left.0.len());
+        let size = left.0.len().div_ceil(2 * threads - 1).clamp(least, 6 * GROUP).min(left.0.len());
         Some((left.0.split_off(..size)?, left.1.split_off_mut(..size * layout.entries())?))
             .filter(|_| size > 0)
     });

@@ -35,6 +35,8 @@ _OUTLIER = 3.0
 _HELD_OUT = 8
 #: Asteroids that are charted at a time: few, so that their terms stay in the processor's cache.
 _BATCH = 128
+#: Columns of the whitening that are multiplied at a time.
+_BAND = 48
 #: Above this leverage the fit is less sure than one exact transfer would make it. On the official belt
 #: that is one candidate in 70, and their errors reach hundreds of days.
 _MAX_LEVERAGE = 1.0
@@ -130,6 +132,15 @@ class Surrogate:
             float(np.median(np.nan_to_num(errors, nan=1)).round(5)),
         )
 
+    def _leverage(self, terms: Floats) -> Floats:
+        """Of each row. The whitening is upper triangular, so each band of its columns skips the zeros."""
+        leverage = np.zeros(len(terms))
+        for first in range(0, len(_POWERS), _BAND):
+            last = first + _BAND
+            whitened = self.whitening[:last, first:last].T @ terms.T[:last]
+            leverage += np.einsum("ij,ij->j", whitened, whitened)
+        return leverage
+
     def atlas(self, mission: Mission, ids: Integers, points: int) -> Atlas:
         """It has no costates, so it serves a search and no exact solve.
 
@@ -145,8 +156,7 @@ class Surrogate:
             batch = slice(first, first + _BATCH)
             count = len(rough[batch])
             terms = _terms(variables[:, batch, order].swapaxes(1, 2), self.ranges)
-            whitened = (terms[: checked * count] @ self.whitening).reshape(checked, count, -1)
-            leverage = np.vecdot(whitened, whitened).max(axis=0)
+            leverage = self._leverage(terms[: checked * count]).reshape(checked, count).max(axis=0)
             scale = np.where(leverage > _MAX_LEVERAGE, np.nan, rough[batch])
             shares = (terms @ self.coefficients).reshape(points, count, self.levels, 2)
             charts[:, batch, :, order] = shares.transpose(3, 1, 2, 0) * scale[:, None, None]

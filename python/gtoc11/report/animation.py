@@ -7,7 +7,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
-from gtoc11.report.figures import GREY, draw_system, reach_au, station_colours
+from gtoc11.report.figures import GREY, draw_system, station_colours
 from gtoc11.report.scene import Scene
 
 #: A station must move by less than its spacing between frames, or the ring seems to turn backwards.
@@ -22,7 +22,7 @@ def render_animation(scene: Scene) -> bytes:
     canvas = FigureCanvasAgg(figure)
     axes = figure.add_axes((0, 0, 1, 1))
     axes.set_axis_off()
-    draw_system(axes, scene, reach_au(scene))
+    draw_system(axes, scene, scene.reach_au)
     numbers = np.arange(1, problem.stations + 1)
     asteroids = axes.scatter([], [], 9)
     stations = axes.scatter([], [], zorder=3, edgecolors="black", linewidths=0.5)

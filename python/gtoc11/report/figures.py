@@ -37,12 +37,20 @@ def station_colours(scene: Scene) -> dict[int, Colour]:
     }
 
 
+def _pin_labels(axes: Axes, left_inches: float) -> None:
+    """Given no place for an axis's label, matplotlib lays out all the ticks twice more to find one."""
+    width, height = axes.bbox.size / axes.figure.dpi
+    axes.xaxis.set_label_coords(0.5, -0.3 / height)
+    axes.yaxis.set_label_coords(-left_inches / width, 0.5)
+
+
 def _chart(width: float, height: float, x: str, y: str) -> tuple[Figure, Axes]:
     figure = Figure((width, height))
     axes = figure.add_axes(
         (0.8 / width, 0.55 / height, 1 - 0.95 / width, 1 - 0.7 / height), xlabel=x, ylabel=y
     )
     axes.spines[["top", "right"]].set_visible(False)
+    _pin_labels(axes, 0.55)
     return figure, axes
 
 
@@ -53,19 +61,10 @@ def draw_system(axes: Axes, scene: Scene, reach: float) -> None:
     axes.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
 
 
-def reach_au(scene: Scene) -> float:
-    paths = [
-        *(move.path_au for move in scene.moves),
-        *(ship.path_au for ship in scene.ships),
-        scene.ring_points_au(np.zeros(1), 0),
-    ]
-    return 1.05 * max([1.0, *(float(np.linalg.norm(path, axis=1).max(initial=0)) for path in paths)])
-
-
 def _ship_paths(scene: Scene) -> Figure:
     columns = min(5, max(len(scene.ships), 2))
     rows = max(1, math.ceil(len(scene.ships) / columns))
-    reach = reach_au(scene)
+    reach = scene.reach_au
     figure = Figure((11, 11 / 5 * rows * 1.1 if columns == 5 else 3.5))
     figure.subplots_adjust(0.01, 0.01, 0.99, 1 - 0.12 / rows, 0.03, 0.14)
     for index, ship in enumerate(scene.ships):
@@ -109,7 +108,7 @@ def _transfers(scene: Scene) -> Figure:
     axes.scatter(
         [move.path_au[0, 0] for move in scene.moves], [move.path_au[0, 1] for move in scene.moves], 6, shades
     )
-    draw_system(axes, scene, reach_au(scene))
+    draw_system(axes, scene, scene.reach_au)
     return figure
 
 
@@ -182,6 +181,7 @@ def _asteroids(scene: Scene) -> Figure:
         )
         axes.plot(moved.a_au, getattr(moved, column) / unit, "o", color=ACCENT, markersize=2.2)
         axes.set(xlabel="a (AU)", ylabel=name)
+        _pin_labels(axes, 0.47)
     return figure
 
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -71,7 +72,7 @@ class Ship:
         _core.propagate([starts["position"].copy(), velocity, since * DAY], MU_SUN, ends, good)
         return (starts["epoch"] + since)[good], ends[0][good], ends[1][good]
 
-    @property
+    @cached_property
     def path_au(self) -> Floats:
         return self.coasts(COAST_POINTS)[1] / AU
 
@@ -149,6 +150,16 @@ class Scene:
     def sites(self) -> dict[int, list[Move]]:
         """Each station's transfers by arrival, in the order of building."""
         return by_station(self.moves)
+
+    @cached_property
+    def reach_au(self) -> float:
+        """A distance from the Sun that takes in every path, and the ring."""
+        paths = [
+            *(move.path_au for move in self.moves),
+            *(ship.path_au for ship in self.ships),
+            self.ring_points_au(np.zeros(1), 0),
+        ]
+        return 1.05 * max([1.0, *(float(np.linalg.norm(path, axis=1).max(initial=0)) for path in paths)])
 
     @property
     def mass_unit_kg(self) -> float:

@@ -68,7 +68,7 @@ def _content(scene: Scene) -> dict[str, Any]:
     return {
         "startMjd": problem.start,
         "days": problem.end - problem.start,
-        "reach": figures.reach_au(scene),
+        "reach": scene.reach_au,
         "ring": {
             "axes": scene.ring_points_au(np.array([0, 0.25]), problem.start).tolist(),
             "radiansADay": scene.ring_radians_a_day,

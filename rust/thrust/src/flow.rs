@@ -36,6 +36,9 @@ pub enum Stepping {
 
 /// The directions that a lane takes when an arc is spread.
 const FEW: usize = 2;
+/// A least-time arc from a given departure leaves the last direction unused. Even steps, which make most of
+/// those arcs, then go without it.
+const ALL_BUT_LAST: usize = DIRECTIONS - 1;
 
 pub fn fly(dynamics: Dynamics, stepping: Stepping, arcs: &mut [Arc]) {
     if !matches!(stepping, Stepping::ByTime(_)) {
@@ -109,14 +112,17 @@ impl<L: Lane, const N: usize> System<Dual<L, N>, SIZE> for Motion {
 
 fn in_lanes(dynamics: Dynamics, stepping: Stepping, arcs: &mut [Arc]) {
     let width = lanes::width();
-    let (full, rest) = arcs.split_at_mut(arcs.len() - arcs.len() % width);
+    let left_over = arcs.len() % width;
     // A pass with two directions takes about 0.4 of the time of one with six.
-    if rest.len() <= 2 * (width / (DIRECTIONS / FEW)) {
-        lanes::run::<1, _>(Flow::<DIRECTIONS>(dynamics, stepping, full));
-        lanes::run::<1, _>(Flow::<FEW>(dynamics, stepping, rest));
+    let spread = if left_over <= 2 * (width / (DIRECTIONS / FEW)) { left_over } else { 0 };
+    let (whole, spread) = arcs.split_at_mut(arcs.len() - spread);
+    let skips_last = |arc: &Arc| arc.slopes.iter().all(|slopes| slopes[ALL_BUT_LAST] == 0.0);
+    if matches!(stepping, Stepping::Even(_)) && whole.iter().all(skips_last) {
+        lanes::run::<1, _>(Flow::<ALL_BUT_LAST>(dynamics, stepping, whole));
     } else {
-        lanes::run::<1, _>(Flow::<DIRECTIONS>(dynamics, stepping, arcs));
+        lanes::run::<1, _>(Flow::<DIRECTIONS>(dynamics, stepping, whole));
     }
+    lanes::run::<1, _>(Flow::<FEW>(dynamics, stepping, spread));
 }
 
 /// With `N` directions in each lane.
@@ -147,10 +153,12 @@ impl<const N: usize> Kernel for Flow<'_, N> {
             let start = zero.gather(|lane| span(arc_in(lane))[0]);
             let end = zero.gather(|lane| span(arc_in(lane))[1]);
             let arrived = match stepping {
+                Stepping::Even(longest) => integrate_evenly(&dynamics, &mut y, [start, end], longest).bits(),
+                // This spares the compiler a large kernel that would never run.
+                _ if const { N == ALL_BUT_LAST } => unreachable!("only even steps leave a direction out"),
                 Stepping::Adaptive(accuracy) | Stepping::ByTime(accuracy) => {
                     integrate(&Motion { dynamics, is_by_time }, &mut y, [start, end], accuracy).bits()
                 }
-                Stepping::Even(longest) => integrate_evenly(&dynamics, &mut y, [start, end], longest).bits(),
             };
             let used = group.len() * spread;
             for i in 0..SIZE {

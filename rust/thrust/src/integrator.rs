@@ -115,16 +115,19 @@ pub fn integrate_evenly<R: Real, const N: usize>(
     let sound = start.less(end) & count.below(STEPS[1]);
     let mut x = start;
     let mut left = count.when(sound, zero);
-    let mut rates = *y;
+    let [mut rates, mut trial, mut sum] = [*y; 3];
     while left.above(0.5).any() {
         let step = ((end - start) / count).when(left.above(0.5), zero);
-        let before = *y;
-        let mut trial = *y;
         for [node, weight, next] in RULE {
             system.increments(step.fma(zero.splat(node), x), step, &trial, &mut rates);
             for i in 0..size {
-                y[i] = rates[i].scale_add(zero.splat(weight), y[i]);
-                trial[i] = rates[i].scale_add(zero.splat(next), before[i]);
+                sum[i] = rates[i].scale_add(zero.splat(weight), sum[i]);
+                if next > 0.0 {
+                    trial[i] = rates[i].scale_add(zero.splat(next), y[i]);
+                } else {
+                    y[i] = sum[i];
+                    trial[i] = sum[i];
+                }
             }
         }
         x = x + step;

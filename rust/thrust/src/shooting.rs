@@ -275,6 +275,8 @@ pub fn solve(engine: Engine, precision: Precision, guesses: &[Option<Shot>]) -> 
             going.push(Iteration { index, trial, base: None, share: 1.0, reach, ceiling });
         }
     }
+    // Arcs that share a register all take as long as the longest.
+    going.sort_by(|a, b| a.trial.sweep().total_cmp(&b.trial.sweep()));
     let Some(first) = going.first() else { return solved };
     let dynamics = Dynamics::new(engine, first.trial.goal.law(engine));
     let mut arcs = Vec::with_capacity(going.len());

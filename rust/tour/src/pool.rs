@@ -84,7 +84,7 @@ impl Pool {
         seed: u64,
         watch: &Watch,
     ) -> Result<Choice> {
-        let router = Router::new(&self.network, &self.values, multipliers.len());
+        let router = Router::new(&self.network, &self.values, multipliers.len()).for_many_routes();
         let routes = routes.iter().map(|legs| self.numbers(legs)).collect();
         let mut negotiation = Negotiation::new(router, routes, multipliers.to_vec(), seed);
         negotiation.negotiate(settings, watch)?;

@@ -1,6 +1,6 @@
 //! One ship's best route through a network, by dynamic programming.
 
-use crate::network::{NO_LEG, Network, UNREACHED};
+use crate::network::{Link, NO_LEG, Network, UNREACHED};
 
 /// The penalty that bars an asteroid, in km/s.
 pub const BARRED: f32 = 1e3;
@@ -17,6 +17,8 @@ pub type Route = Vec<u32>;
 pub struct Router<'a> {
     network: &'a Network,
     values: &'a [f32],
+    /// The legs, in the order of a sweep.
+    order: Vec<u32>,
     gains: Vec<f32>,
     parents: Vec<u32>,
     visited: Vec<u128>,
@@ -33,6 +35,7 @@ impl<'a> Router<'a> {
         Self {
             network,
             values,
+            order: (0..count as u32).collect(),
             gains: vec![0.0; count],
             parents: vec![0; count],
             visited: vec![0; count],
@@ -40,6 +43,20 @@ impl<'a> Router<'a> {
             tracked: Default::default(),
             cut_short: 0,
         }
+    }
+
+    /// Makes later sweeps quicker, at the cost of about two. Among legs that cannot follow each other, those
+    /// with as many legs before them then come together, so the processor can predict the inner loop.
+    pub fn for_many_routes(mut self) -> Self {
+        let links = &self.network.links;
+        let mut first = 0;
+        while first < links.len() {
+            let is_independent = |link: &&Link| (link.first_before + link.count_before) as usize <= first;
+            let end = first + 1 + links[first + 1..].iter().take_while(is_independent).count();
+            self.order[first..end].sort_by_key(|&leg| links[leg as usize].count_before);
+            first = end;
+        }
+        self
     }
 
     pub fn members<'r>(&self, route: &'r [u32]) -> impl Iterator<Item = usize> + use<'r, 'a> {
@@ -54,8 +71,9 @@ impl<'a> Router<'a> {
 
     fn sweep(&mut self, penalties: &[f32]) -> Route {
         let network = self.network;
-        let mut end = (0.5 * UNREACHED, NO_LEG);
-        for (leg, link) in network.links.iter().enumerate() {
+        for &leg in &self.order {
+            let leg = leg as usize;
+            let link = &network.links[leg];
             let (before, costs) = network.before(link);
             let bit = self.bits[link.member as usize];
             let mask = if bit == 0 { 0 } else { 1_u128 << bit };
@@ -69,8 +87,11 @@ impl<'a> Router<'a> {
             self.gains[leg] = best + self.values[leg] - penalties[link.member as usize];
             self.parents[leg] = parent;
             self.visited[leg] = self.visited.get(parent as usize).unwrap_or(&0) | mask;
-            if self.gains[leg] - network.closing[leg] > end.0 {
-                end = (self.gains[leg] - network.closing[leg], leg as u32);
+        }
+        let mut end = (0.5 * UNREACHED, NO_LEG);
+        for (leg, (gain, closing)) in self.gains.iter().zip(&network.closing).enumerate() {
+            if gain - closing > end.0 {
+                end = (gain - closing, leg as u32);
             }
         }
         let real = |leg: u32| (leg != NO_LEG).then_some(leg);

@@ -85,6 +85,17 @@ pub fn width() -> usize {
 #[inline(always)]
 pub fn mask_bits<M: NoUninit>(mask: M, lanes: usize) -> u32 {
     let bytes = bytemuck::bytes_of(&mask);
+    // The compiler makes twenty instructions of the loop below, where AVX2's masks need four.
+    #[cfg(target_arch = "x86_64")]
+    if let (Some(sse), Ok([low, high])) =
+        (pulp::core_arch::x86::Sse::try_new(), bytemuck::try_pod_read_unaligned::<[_; 2]>(bytes))
+    {
+        return match lanes {
+            8 => sse._mm_movemask_ps(low) | sse._mm_movemask_ps(high) << 4,
+            // The upper half of each double.
+            _ => sse._mm_movemask_ps(sse._mm_shuffle_ps::<0b11_01_11_01>(low, high)),
+        } as u32;
+    }
     let mut bits = 0;
     if let Ok(packed) = bytemuck::try_pod_read_unaligned::<u16>(bytes) {
         bits = u32::from(packed);

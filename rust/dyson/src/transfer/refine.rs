@@ -7,6 +7,9 @@ use crate::orbit::ephemeris::Body;
 use crate::thrust::shooting::{Goal, Precision, Shot, shoot};
 use crate::{Result, Watch, parallel};
 
+/// As a multiple of the least distance from the Sun.
+const FAR_FROM_LIMIT: f64 = 2.5;
+
 #[derive(Clone, Copy, Debug)]
 pub struct Request {
     pub guess: Transfer,
@@ -39,6 +42,18 @@ fn afresh(destination: &Destination, bodies: &[Body], guess: &Transfer) -> Optio
     let question = (guess.asteroid, guess.departure, Some(guess.station));
     let (transfer, _) = minimum::solve(destination, bodies, &[question], &Watch::default()).ok()?[0]?;
     Some(destination.shot(&bodies[guess.asteroid as usize], &transfer))
+}
+
+/// The check costs as much as a rough solve. So a gentle spiral between orbits that are far from the limit
+/// is checked only when it is made exact.
+fn keeps_from_sun(destination: &Destination, shot: &Shot, finish: Finish) -> bool {
+    let least_au = destination.rules.min_sun_distance_au;
+    let [p, f, g, ..] = shot.from;
+    let lower_end_au = (p / (1.0 + f.hypot(g))).min(destination.ring.radius_au);
+    let can_wait = finish == Finish::Rough
+        && lower_end_au > FAR_FROM_LIMIT * least_au
+        && !is_strong(destination, &shot.from);
+    can_wait || nearest_approach(destination.acceleration, shot) > 1.001 * least_au
 }
 
 fn refine_group(
@@ -108,8 +123,8 @@ fn refine_group(
         let (transfer, shot) = found?;
         (transfer.departure >= request.earliest_departure
             && rules.mass_fraction(transfer.days()) > 0.0
-            && nearest_approach(destination.acceleration, &shot) > 1.001 * rules.min_sun_distance_au)
-            .then_some(transfer)
+            && keeps_from_sun(destination, &shot, finish))
+        .then_some(transfer)
     };
     found.into_iter().zip(requests).map(lawful).collect()
 }

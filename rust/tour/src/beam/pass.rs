@@ -71,11 +71,18 @@ struct Bonuses {
     lookahead: Vec<f32>,
     /// Each member's slot.
     slots: Vec<u32>,
+    /// By member, the value less the penalty. Slots lie in no order, so it is read ahead into the cache.
+    net: Vec<f32>,
 }
 
 impl Bonuses {
     fn new(members: usize) -> Self {
-        Self { bonus: vec![0.0; members + PADDING], lookahead: vec![0.0; members], slots: vec![0; members] }
+        Self {
+            bonus: vec![0.0; members + PADDING],
+            lookahead: vec![0.0; members],
+            slots: vec![0; members],
+            net: vec![0.0; members],
+        }
     }
 
     fn fill(&mut self, snapshot: &Snapshot, values: &[f32], penalties: &[f32], leads: &[(u32, f32)]) {
@@ -83,8 +90,11 @@ impl Bonuses {
         for &(slot, lead) in leads {
             self.lookahead[slot as usize] = self.lookahead[slot as usize].max(TRUST * lead);
         }
+        for (net, (value, penalty)) in self.net.iter_mut().zip(values.iter().zip(penalties)) {
+            *net = value - penalty;
+        }
         for (slot, &member) in snapshot.members.iter().enumerate() {
-            self.bonus[slot] = values[member as usize] - penalties[member as usize] + self.lookahead[slot];
+            self.bonus[slot] = self.net[member as usize] + self.lookahead[slot];
             self.slots[member as usize] = slot as u32;
         }
     }

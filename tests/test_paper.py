@@ -12,7 +12,18 @@ from gtoc11.formats.settings import read_settings
 from gtoc11.model.mission import Mission
 from gtoc11.paper.pruning import prune
 from gtoc11.records import Offers
+from gtoc11.run.folder import has_own_rules
 from gtoc11.stages import refine
+
+
+def test_verify_says_when_the_folder_has_other_rules(paper_run, cli, tmp_path):
+    (solution := tmp_path / "solution.txt").write_text("1 2\n")
+    stored = json.loads((paper_run.folder / "run.json").read_text())
+    (tmp_path / "run.json").write_text(json.dumps(stored))
+    assert "--config" in cli("verify", solution, status=1).stderr
+    stored["settings"]["problem"] |= {"ships": 10, "stations": 12, "end": 103044.0}
+    (tmp_path / "run.json").write_text(json.dumps(stored))
+    assert not has_own_rules(tmp_path)
 
 
 def test_a_run_writes_a_solution_that_verifies_and_exports(paper_run, cli, small_config, tmp_path):

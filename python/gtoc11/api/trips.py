@@ -1,6 +1,7 @@
 """The work of `gtoc11 transfer`: its bodies and dates, and the files that it writes."""
 
 import os
+import re
 from functools import cached_property, partial
 from pathlib import Path
 
@@ -21,10 +22,24 @@ from gtoc11.model.planets import PLANETS, planet_state
 _SHORTEST_SEGMENT_SECONDS = 1e-3
 #: A catalogue's ids go up to 10¹⁵.
 _MAX_ID_DIGITS = 16
+#: A number, a proper name and a designation in brackets, each of which may be missing. A designation such
+#: as 2000 AB has a year in front, and no small letters.
+_FULL_NAME = re.compile(r"(?:\(\d+\) *|\d+ +(?=\(|.[^A-Z]*[a-z]))?([^()]*)(?:\(([^()]*)\))?")
+
+
+def _plain(name: str) -> str:
+    """Without capitals and spaces, which people write either way."""
+    return "".join(name.casefold().split())
+
+
+def _forms(name: str) -> set[str]:
+    """The whole name, and its parts where it is like "433 Eros (A898 PA)" or "(433) Eros"."""
+    parts = _FULL_NAME.fullmatch(name.strip())
+    return {_plain(form) for form in (name, *(parts.groups("") if parts else ()))}
 
 
 class Bodies:
-    """Planets by name and asteroids by id. The catalogue is read only if an id is asked for."""
+    """Planets by name, and asteroids by id or by name. The catalogue is read only for an asteroid."""
 
     def __init__(self, catalogue_file: Path | None) -> None:
         self.catalogue_file = catalogue_file or os.environ.get("GTOC11_CATALOGUE") or None
@@ -39,12 +54,27 @@ class Bodies:
         catalogue = choose_orbits(self.catalogue_file)
         return catalogue, names_of(catalogue)
 
+    def _id_of(self, text: str) -> int:
+        # The default catalogues have no names.
+        names = self._catalogue[1] if self.catalogue_file else {}
+        wanted = _plain(text)
+        found = [number for number, name in names.items() if wanted and wanted in _forms(name)]
+        if len(found) > 1:
+            raise InputError(
+                f"{text!r:.60} names {len(found):,} asteroids in {self.catalogue_file}, such as those with "
+                f"the ids {found[0]} and {found[1]}. Give the id"
+            )
+        if not found:
+            a_name = f", nor a name in {self.catalogue_file}," if names else ""
+            raise InputError(
+                f"{text!r:.60} is neither an asteroid's id{a_name} nor one of {', '.join(PLANETS)}"
+            )
+        return found[0]
+
     def _named(self, text: str) -> Body:
         if text.lower() in PLANETS:
             return Body(text.capitalize(), partial(planet_state, text))
-        if not (text.isdecimal() and len(text) <= _MAX_ID_DIGITS):
-            raise InputError(f"{text!r:.60} is neither an asteroid's id nor one of {', '.join(PLANETS)}")
-        number = int(text)
+        number = int(text) if text.isdecimal() and len(text) <= _MAX_ID_DIGITS else self._id_of(text)
         catalogue, names = self._catalogue
         if number not in catalogue.ids:
             raise InputError(f"asteroid {number} is not in {catalogue.description}")

@@ -137,6 +137,8 @@ def verify(
         print(json.dumps(dataclasses.asdict(verdict), indent=1))
     else:
         results.show_verdict(verdict)
+    if not (verdict.valid or config):
+        results.show_rules_hint(solution)
     raise typer.Exit(0 if verdict.valid else 1)
 
 

@@ -15,6 +15,7 @@ from gtoc11.compute.plain_stream import unfiltered
 from gtoc11.model.catalogue import SYNTHETIC, Asteroids, Columns
 from gtoc11.model.synthetic import WHY_HIGHER
 from gtoc11.model.verdict import LEADERBOARD, Verdict
+from gtoc11.run.folder import has_own_rules
 from gtoc11.text import plain, score_text
 
 if TYPE_CHECKING:
@@ -50,6 +51,15 @@ def show_verdict(verdict: Verdict) -> None:
     for finding in (*verdict.format_notes, *verdict.violations):
         _line(finding)
     show_outcome(verdict)
+
+
+def show_rules_hint(solution: Path) -> None:
+    """For a file that breaks GTOC11's rules, in case it was made under others."""
+    if has_own_rules(solution.parent):
+        print(
+            "These are GTOC11's rules, but this folder's run has others. Give its settings with --config.",
+            file=sys.stderr,
+        )
 
 
 def show_outcome(verdict: Verdict) -> None:

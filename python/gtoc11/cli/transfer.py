@@ -7,7 +7,7 @@ from typer import Argument, Option
 
 
 def transfer(
-    origin: Annotated[str, Argument(metavar="FROM", help="A planet's name, or an id in the catalogue.")],
+    origin: Annotated[str, Argument(metavar="FROM", help="A planet, or an asteroid's id or name.")],
     target: Annotated[str, Argument(metavar="TO", help="The same, for the body to meet.")],
     depart: Annotated[str, Option(metavar="DATE", help="Such as 2031-01-01, or an MJD.")],
     mass: Annotated[float, Option(metavar="KG", help="At the departure, with the propellant.")],
@@ -20,7 +20,7 @@ def transfer(
         float | None, Option("--days", metavar="DAYS", help="Find the least fuel for this time of flight.")
     ] = None,
     catalogue: Annotated[
-        Path | None, Option(metavar="FILE", help="For ids; it needs no masses. Default: as for solve.")
+        Path | None, Option(metavar="FILE", help="For asteroids; it needs no masses. Default: as for solve.")
     ] = None,
     out: Annotated[
         Path | None, Option(metavar="DIR", help="Write the trajectory as CSV and OEM, and its figures.")

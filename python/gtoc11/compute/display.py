@@ -119,7 +119,8 @@ def _outlook(task: Task, started: float) -> tuple[float, float | None]:
 
 
 def _best(task: Task, lead: str = "") -> str:
-    return f"{lead}best {task.figure} ≈ {score_text(task.best, ',.1f')}" if task.best else ""
+    sign = "=" if task.is_verified else "≈"
+    return f"{lead}best {task.figure} {sign} {score_text(task.best, ',.1f')}" if task.best else ""
 
 
 def display(shown: bool) -> Progress:

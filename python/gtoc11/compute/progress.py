@@ -22,6 +22,8 @@ class Task:
         #: The best estimate so far, and what it is of.
         self.best: float | None = None
         self.figure = "J"
+        #: Whether `best` is that of a checked result, and so no estimate.
+        self.is_verified = False
 
     def step(self, estimate: float | None = None) -> None:
         self.watch.advance(1)

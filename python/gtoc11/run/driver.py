@@ -104,6 +104,7 @@ class Run(Job):
             self.solution = solution
             self.verdict = verdict
             task.best = verdict.score
+            task.is_verified = True
         self.log("write", started, score=verdict.score)
 
     def report(self, summary: dict[str, Any]) -> None:

@@ -15,6 +15,7 @@ from gtoc11.errors import InputError
 from gtoc11.formats.files import fault, undo_unfinished, write_atomically
 from gtoc11.formats.replacing import PARTIAL_SUFFIX
 from gtoc11.formats.versioned import NewerFormatError, read_versioned, render_versioned
+from gtoc11.model.problem import Problem
 from gtoc11.model.settings import PRICED_EFFORTS, Effort
 
 VERSION = 1
@@ -52,6 +53,13 @@ def _stored_run(path: Path) -> dict[str, Any]:
 def stored_effort(path: Path) -> Effort | None:
     stored = _stored_run(path).get("effort")
     return next((effort for effort in PRICED_EFFORTS if effort == stored), None)
+
+
+def has_own_rules(path: Path) -> bool:
+    """Whether this folder holds a run whose rules are not GTOC11's."""
+    settings = _stored_run(path).get("settings")
+    stored = settings.get("problem") if isinstance(settings, dict) else None
+    return isinstance(stored, dict) and any(_differences(stored, Problem().model_dump(mode="json")))
 
 
 def stored_settings(path: Path, method: str, effort: str) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """The search for a fleet under a budget: one ship after another, and then the best packing of all tours."""
 
 import logging
+from functools import partial
 from time import monotonic
 
 import numpy as np
@@ -60,28 +61,41 @@ class _FleetSearch:
     def one_pass(self, work: float) -> None:
         """Searches for each ship in turn, among the asteroids that the ships before it have left."""
         fleet: list[Found] = []
-        room = _room(work / self._ships)
-        self.most_room = max(room, self.most_room)
-        for _ in range(self._ships):
-            left = self._targets.without({asteroid for found in fleet for asteroid in found.asteroids})
-            left = left.best(room)
-            if not left.most_value > 0:
-                break
-            search = ShipSearch(
-                left, work / self._ships, self._random, lambda share, found: self._heard(fleet, share, found)
-            )
-            tours = search.run(self._pace)
-            if not tours:
-                break
-            self._pace = search.pace
-            fleet.append(tours[0])
+        while len(fleet) < self._ships and (found := self._one_ship(fleet, work / self._ships)):
+            fleet.append(found)
         self.collection.choose_fleet(fleet)
+        if self._targets.are_few and self._ships > 1:
+            self._search_again(work / self._ships)
         self._task.best = self.collection.value
 
-    def _heard(self, earlier: list[Found], share: float, found: list[Found]) -> bool:
+    def _search_again(self, work: float) -> None:
+        """Each ship of the best fleet searches once more, among the asteroids that all the others leave."""
+        for ship in range(len(self.collection.fleet)):
+            if self.has_everything or not self._has_time:
+                return
+            others = [found for index, found in enumerate(self.collection.fleet) if index != ship]
+            if found := self._one_ship(others, work):
+                self.collection.choose_fleet([*others, found])
+
+    def _one_ship(self, others: list[Found], work: float) -> Found | None:
+        """The best tour among the asteroids that the other ships leave, if there is one."""
+        room = _room(work)
+        self.most_room = max(room, self.most_room)
+        left = self._targets.without({asteroid for found in others for asteroid in found.asteroids})
+        left = left.best(room)
+        if not left.most_value > 0:
+            return None
+        search = ShipSearch(left, work, self._random, partial(self._heard, others))
+        tours = search.run(self._pace)
+        if not tours:
+            return None
+        self._pace = search.pace
+        return tours[0]
+
+    def _heard(self, others: list[Found], share: float, found: list[Found]) -> bool:
         """Records a step. Returns whether there is time for another like it."""
         self.collection.add(found)
-        value = sum(each.value for each in earlier) + max((each.value for each in found), default=0)
+        value = sum(each.value for each in others) + max((each.value for each in found), default=0)
         self._task.best = max(value, self._task.best or 0)
         # The first steps take longer than their work says, and would make the time left seem far too long.
         self._task.watch.advance(round(_STEPS * share / self._ships) if share > _LEAST_SHOWN else 0)

@@ -37,10 +37,12 @@ class Found(NamedTuple):
 def within_limits(request: Request, tours: Tours, values: _core.Values, step_days: float) -> list[Found]:
     """Those of a grid's tours that keep to the limits, as they are or polished, best first."""
     flights = request.flights
-    flyable = tuple(itertools.compress(tours, np.isfinite(flights.delta_v_if_flyable(tours))))
+    on_grid = np.array(flights.delta_v_if_flyable(tours))
+    flyable = tuple(itertools.compress(tours, np.isfinite(on_grid)))
+    polished = as_tours(flights.polish(flyable, values, step_days, False))
     # A polish may give Δv for value, and so break the budget.
-    both = flyable + as_tours(flights.polish(flyable, values, step_days, False))
-    costs = flights.delta_v(both)
+    both = flyable + polished
+    costs = on_grid[np.isfinite(on_grid)].tolist() + flights.delta_v(polished)
     found = [
         Found(tour, frozenset(flyby.asteroid for flyby in flybys(tour)), float(value.sum()), delta_v)
         for tour, value, delta_v in zip(both, request.valuation.by_flyby(both), costs, strict=True)

@@ -135,7 +135,6 @@ class ShipSearch:
 
     def _take(self, found: list[Found], share: float) -> None:
         """Ends a step: keeps its tours, takes the pace from the best so far, and asks whether to go on."""
-        """Adds a step's tours, takes the pace from the best so far, and asks whether to go on."""
         self._tours = sorted(self._tours + found, key=lambda each: each.rank, reverse=True)
         if self._tours:
             self._pace = Pace.of(self._targets, self._tours[0].tour, self._tours[0].value)

@@ -78,7 +78,7 @@ class Schedule(Value):
     table : RendezvousTable
         The opportunities that `rows` index.
     rows : tuple of int
-        The chosen ones.
+        The chosen ones. To index an array with them, make them a list.
 
     Raises
     ------

@@ -8,7 +8,9 @@ from gtoc11.model.mission import Mission
 from gtoc11.model.settings import PaperSettings
 from gtoc11.model.tours import flybys
 from gtoc11.paper import tune
+from gtoc11.paper.pruning import prune
 from gtoc11.paper.tours import search_chains
+from gtoc11.records import Question
 from gtoc11.stages.catalogue import choose_catalogue
 from timing import best_of
 
@@ -25,6 +27,10 @@ def main() -> None:
     }
     for name, work in stages.items():
         print(f"{name:28}{best_of(3, work):8.2f} s")
+    ids = prune(mission, settings).tolist()
+    questions = [Question(asteroid, 96000.0 + asteroid % 2000, None) for asteroid in ids]
+    found = len(ids) - mission.transfers_to(ring).minimum_time(questions).count(None)
+    print(f"least times to the ring: {found:,} found for the {len(ids):,} asteroids within the bounds")
 
 
 if __name__ == "__main__":

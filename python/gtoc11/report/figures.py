@@ -39,7 +39,7 @@ def station_colours(scene: Scene) -> dict[int, Colour]:
 
 def _pin_labels(axes: Axes, left_inches: float) -> None:
     """Given no place for an axis's label, matplotlib lays out all the ticks twice more to find one."""
-    width, height = axes.bbox.size / axes.figure.dpi
+    width, height = np.array(axes.bbox.size) / axes.figure.dpi
     axes.xaxis.set_label_coords(0.5, -0.3 / height)
     axes.yaxis.set_label_coords(-left_inches / width, 0.5)
 

@@ -23,7 +23,7 @@ from gtoc11.priced.round import Inputs, advance, first_state
 from gtoc11.priced.screen import Screen
 from gtoc11.priced.state import SearchState
 from gtoc11.priced.tuning import TUNING
-from gtoc11.priced.values import BeamOrder, Pricing, run_priced_beams
+from gtoc11.priced.values import BeamBatch, Pricing, run_priced_beams
 from gtoc11.records import Spacing
 from gtoc11.search.beams import BeamPlan
 from gtoc11.stages.job import Job
@@ -98,8 +98,8 @@ def main() -> None:
 
     def beam(width: int) -> None:
         plan = BeamPlan(Spacing(0, 8), width, np.zeros(0, np.uint64))
-        order = BeamOrder(TUNING, Pricing(state.windows, state.kg_per_km_s), plan)
-        run_priced_beams(mission, atlas, order, penalties, _core.Watch())
+        batch = BeamBatch(TUNING, Pricing(state.windows, state.kg_per_km_s), plan)
+        run_priced_beams(mission, atlas, batch, penalties, _core.Watch())
 
     compare("the exact charts, on one thread and two", on_threads(1, shard), on_threads(2, shard))
     compare("a round, on one thread and two", on_threads(1, usual), on_threads(2, usual))

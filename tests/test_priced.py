@@ -30,7 +30,7 @@ from gtoc11.priced.screen import Screen
 from gtoc11.priced.state import SearchState
 from gtoc11.priced.surrogate import Surrogate
 from gtoc11.priced.tuning import TUNING
-from gtoc11.priced.values import BeamOrder, Pricing, run_priced_beams
+from gtoc11.priced.values import BeamBatch, Pricing, run_priced_beams
 from gtoc11.priced.windows import WindowAnnealer
 from gtoc11.records import Spacing
 from gtoc11.search.beams import BeamPlan
@@ -344,11 +344,11 @@ def test_a_beam_does_not_depend_on_the_threads_or_on_the_beams_beside_it(belt):
     state = first_state(Inputs(mission, atlas, PricedSettings(), TUNING), random)
     penalties = list(random.random((2, len(atlas.ids)), np.float32))
     plan = BeamPlan(Spacing(0, 8), 600, np.zeros(0, np.uint64))
-    order = BeamOrder(TUNING, Pricing(state.windows, state.kg_per_km_s), plan)
+    batch = BeamBatch(TUNING, Pricing(state.windows, state.kg_per_km_s), plan)
 
     def first_beam(threads, count):
         with workers_for(threads, None):
-            return run_priced_beams(mission, atlas, order, penalties[:count], _core.Watch())[0].tolist()
+            return run_priced_beams(mission, atlas, batch, penalties[:count], _core.Watch())[0].tolist()
 
     assert first_beam(1, 1) == first_beam(3, 2) != []
 

@@ -123,11 +123,12 @@ def test_asteroids_need_no_masses_and_keep_their_names(tmp_path):
 
 def test_an_asteroid_is_found_by_any_part_of_its_name_but_never_guessed(tmp_path):
     names = ["433 Eros (A898 PA)", "(4179) Toutatis", "(2000 SG344)", "2010 AB1", "2011 AB1", "Twin", "twin"]
+    names.append("2351 O'Higgins (1964 VD)")
     rows = [f"{row},{name},2030-01-01,1.2,0.1,3,10,20,{row}" for row, name in enumerate(names, 11)]
     (table := tmp_path / "table.csv").write_text("\n".join(["id,name,epoch,a,e,i,node,peri,M", *rows]))
     bodies = Bodies(table)
     asked = {"eros": 11, "A898 PA": 11, names[0]: 11, "Toutatis": 12, "2000sg344": 13, "2011 AB1": 15}
-    for name, number in asked.items():
+    for name, number in (asked | {"O'Higgins": 18}).items():
         assert bodies.pair("earth", name)[1].name.startswith(f"Asteroid {number} (")
     for name, cause in {"AB1": "nor a name in", " ": "nor a name in", "Twin": "ids 16 and 17"}.items():
         with pytest.raises(gtoc11.InputError, match=cause):

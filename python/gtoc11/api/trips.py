@@ -23,8 +23,8 @@ _SHORTEST_SEGMENT_SECONDS = 1e-3
 #: A catalogue's ids go up to 10¹⁵.
 _MAX_ID_DIGITS = 16
 #: A number, a proper name and a designation in brackets, each of which may be missing. A designation such
-#: as 2000 AB has a year in front, and no small letters.
-_FULL_NAME = re.compile(r"(?:\(\d+\) *|\d+ +(?=\(|.[^A-Z]*[a-z]))?([^()]*)(?:\(([^()]*)\))?")
+#: as 2000 AB1 or 2040 P-L has a number in front too, which is part of it.
+_FULL_NAME = re.compile(r"(?:\(\d+\) *|\d+ +(?![A-Z]{2}\d*\b|[PT]-[L123]\b))?([^()]*)(?:\(([^()]*)\))?")
 
 
 def _plain(name: str) -> str:

@@ -46,7 +46,7 @@ class Budget:
             return wanted
         each = self._interim_seconds() * _relative_cost(self.job.settings.priced) + 1
         affordable = 1 + int(_FINALISTS_SHARE * sum(self._seconds("round")) / each)
-        return max(wanted, min(TUNING.finalists, affordable))
+        return max(wanted, min(TUNING.cycles_kept, affordable))
 
     def allows_round(self, done: int, *, interim: bool = False) -> bool:
         """Whether there is room for another round, and for an interim solution before it."""

@@ -12,7 +12,7 @@ from gtoc11.model.settings import PricedSettings
 from gtoc11.model.tours import Tours, flybys
 from gtoc11.priced.assignment import assign
 from gtoc11.priced.atlas import Size, chart_visited
-from gtoc11.priced.whole import is_small, shared_out
+from gtoc11.priced.whole import is_small, with_whole_asteroids
 from gtoc11.priced.windows import COLD, WARM, WindowAnnealer, WindowFit, exchange_rate
 from gtoc11.records import Matches
 from gtoc11.search.polish import polish
@@ -21,7 +21,7 @@ from gtoc11.stages.schedule import Schedule, solved_schedule
 from gtoc11.stages.table import table_of
 
 #: Moves with whole asteroids, for each of `annealing_moves`.
-_SHARING_A_MOVE = 20
+_WHOLE_MOVES_A_MOVE = 20
 
 
 def _too_few(mission: Mission, tours: Tours) -> NoSolutionError:
@@ -67,7 +67,7 @@ def dispatch(
         raise _too_few(mission, tours)
     start = None
     if small:
-        whole, start = shared_out(annealer, found, _SHARING_A_MOVE * moves, 0.8, random)
+        whole, start = with_whole_asteroids(annealer, found, _WHOLE_MOVES_A_MOVE * moves, 0.8, random)
         found = annealer.anneal(tours, [whole.windows], 0, WARM, random)
     else:
         with loading(load_highs):

@@ -14,8 +14,8 @@ from gtoc11.priced.atlas import Atlas
 from gtoc11.priced.cycles import CyclePosition, RoundKind
 from gtoc11.priced.state import SearchState
 from gtoc11.priced.tuning import Tuning
-from gtoc11.priced.values import BeamOrder, Pricing, priced_space, run_priced_beams
-from gtoc11.priced.whole import is_small, shared_out
+from gtoc11.priced.values import BeamBatch, Pricing, priced_space, run_priced_beams
+from gtoc11.priced.whole import is_small, with_whole_asteroids
 from gtoc11.priced.windows import COLD, HOT, WindowAnnealer, WindowFit, better, exchange_rate, first_windows
 from gtoc11.records import Choice, Windows
 from gtoc11.search.beams import BeamPlan, Beams
@@ -92,7 +92,7 @@ class _Round:
         state = self.move_prices(fit)
         judged = self.judge(pool, routes, fit)
         return replace(
-            state.with_result(self.position.cycle, judged, routes, self.tuning.finalists),
+            state.with_result(self.position.cycle, judged, routes, self.tuning.cycles_kept),
             rounds=state.rounds + 1,
             pool=pool.legs.tolist(),
             multipliers=_sparse(choice.multipliers),
@@ -105,7 +105,7 @@ class _Round:
         windows = self.state.windows
         if self.position.kind is RoundKind.CLOSED:
             return Pricing(windows, self.state.kg_per_km_s)
-        # An open window pays less, since no one station will suit all of its asteroids.
+        # An open window pays less, since no one station will suit all of its asteroids. The shares are tuned.
         shares = np.linspace(*self.tuning.open_shares, len(windows.prices))
         lowered = windows._replace(prices=(shares * windows.prices).tolist())
         return Pricing(lowered, self.state.kg_per_km_s, is_open=True)
@@ -130,7 +130,10 @@ class _Round:
         return negotiate(pool, routes, self.multipliers, sweeps, self.random)
 
     def fit_windows(self, pool: Pool, choice: Choice) -> tuple[WindowFit, Routes]:
-        """Windows for the fleet's tours. Only a closing round makes new ones, and changes the routes."""
+        """Windows for the fleet's polished tours. The routes themselves stay on the grid.
+
+        Only a closing round makes new windows, and changes the routes.
+        """
         if self.position.kind is RoundKind.CLOSING:
             return self._close_windows(pool, choice)
         return self._adjust_windows(pool, choice.routes, self.state.windows), choice.routes
@@ -151,19 +154,19 @@ class _Round:
         best = self._with_whole_asteroids(fit)
         for variant in others:
             # An annealing of no moves gives the estimate with divisible asteroids, as a quick first test.
-            divided = self.annealer.anneal(pool.tours(variant), [best.windows], 0, COLD, self.random)
+            divided = self.annealer.anneal(pool.polished_tours(variant), [best.windows], 0, COLD, self.random)
             if divided.estimate > best.estimate:
                 best = better(best, self._with_whole_asteroids(divided))
         return best
 
     def _spread_beams(self, pricing: Pricing, plan: BeamPlan, penalties: list[Penalties]) -> list[Legs]:
-        shared = self.mission, self.atlas, BeamOrder(self.tuning, pricing, plan)
+        shared = self.mission, self.atlas, BeamBatch(self.tuning, pricing, plan)
         return self.workers.spread(run_priced_beams, shared, penalties, Watch())
 
     def _adjust_windows(self, pool: Pool, routes: Routes, windows: Windows) -> WindowFit:
         """The better of two short, cold annealings from these windows."""
-        moves = self.tuning.annealing_moves
-        return self.annealer.anneal(pool.tours(routes), [windows] * 2, moves, COLD, self.random)
+        moves = self.tuning.adjusting_moves
+        return self.annealer.anneal(pool.polished_tours(routes), [windows] * 2, moves, COLD, self.random)
 
     def _close_windows(self, pool: Pool, choice: Choice) -> tuple[WindowFit, Routes]:
         """The best of a few new windows for the tours, judged once the ships have chosen again for each."""
@@ -182,12 +185,17 @@ class _Round:
         in_first_cycle, in_later_cycles = tuning.closings
         count = tuning.search.scaled(in_later_cycles if self.position.cycle else in_first_cycle, self.width)
         starts = [old._replace(order=self.random.permutation(old.order).tolist()) for _ in range(count)]
-        fits = self.annealer.anneal_each(pool.tours(routes), starts, tuning.closing_moves, HOT, self.random)
+        fits = self.annealer.anneal_each(
+            pool.polished_tours(routes), starts, tuning.closing_moves, HOT, self.random
+        )
         fits.sort(key=lambda fit: -fit.lightest_kg)
         return [fit.windows for fit in fits[: tuning.closings_tried]]
 
     def _damped(self, new: Windows) -> Windows:
-        """The new windows, with prices that go only part of the way from the old ones."""
+        """The new windows, with prices that go only part of the way from the old ones.
+
+        A price belongs to a place in the order of building, so it carries over to a new order of stations.
+        """
         old = self.state.windows.prices
         prices = np.array(old) + self.tuning.price_damping * np.subtract(new.prices, old)
         return new._replace(prices=prices.tolist())
@@ -199,7 +207,9 @@ class _Round:
         return self.space.bounded_rate(old + damping * (exchange_rate(self.mission, fit) - old))
 
     def _with_whole_asteroids(self, fit: WindowFit) -> WindowFit:
-        return shared_out(self.annealer, fit, self.tuning.sharing_moves, heat=1.0, random=self.random)[0]
+        return with_whole_asteroids(
+            self.annealer, fit, self.tuning.whole_moves, heat=1.0, random=self.random
+        )[0]
 
 
 def _sparse(multipliers: Penalties) -> dict[int, float]:

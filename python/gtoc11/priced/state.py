@@ -35,11 +35,11 @@ class SearchState:
     routes: Routes
     pool: list[int]
     best: WindowFit | None
-    #: Those of `best`, from which each cycle starts.
+    #: Those of the round that gave `best`, from which each cycle starts. `best` may be a variant of them.
     best_routes: Routes | None = None
     #: The best of the latest cycle, and of the few best cycles before it.
     by_cycle: dict[int, WindowFit] = field(default_factory=dict)
-    #: In all rounds so far: see `Choice.cut_short` and `Annealed.unpriced`.
+    #: In each round's negotiation and last annealing: see `Choice.cut_short` and `Annealed.unpriced`.
     cut_short: int = 0
     unpriced: int = 0
     #: The other independent searches, none of which has done better than this one.

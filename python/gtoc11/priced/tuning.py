@@ -36,24 +36,24 @@ class Tuning:
     meeting_rounds: int = 2
     dropped_share: float = 0.25
 
-    #: Each cycle's rounds with open windows, the last again and again, and then with closed ones. The
-    #: first is short so that a solution comes soon. See cycles.py.
+    #: By cycle, its rounds with open windows, the closing round included; later cycles repeat the last
+    #: entry. The first is short so that a solution comes soon. Closed rounds follow. See cycles.py.
     open_rounds: tuple[int, ...] = (2, 5, 2)
     closed_rounds: int = 3
-    #: An open window pays this share of its price: the first, and the last.
+    #: An open window pays this share of its price: the earliest window, and the latest.
     open_shares: tuple[float, float] = (0.98, 0.9)
     #: Of the windows' annealing in a round, and in one that closes them.
-    annealing_moves: int = 800
+    adjusting_moves: int = 800
     closing_moves: int = 4000
     #: Such a round anneals from so many random orders: in the first cycle, and later, or more for wide beams.
     closings: tuple[int, int] = (2, 16)
     #: The ships choose again for so many of the best of those.
     closings_tried: int = 2
     #: So many cycles' best tours are kept.
-    finalists: int = 3
+    cycles_kept: int = 3
 
     #: Of the annealing with whole asteroids, for a small fleet and for each of its variants.
-    sharing_moves: int = 2500
+    whole_moves: int = 2500
 
     #: How far the prices and the exchange rate move towards those of each new fleet.
     price_damping: float = 0.3

@@ -90,7 +90,7 @@ def priced_space(mission: Mission, atlas: Atlas, tuning: Tuning) -> PricedSpace:
     return space
 
 
-class BeamOrder(NamedTuple):
+class BeamBatch(NamedTuple):
     """What a worker needs for a batch of beams, beside the mission and the atlas, which it keeps."""
 
     tuning: Tuning
@@ -99,8 +99,8 @@ class BeamOrder(NamedTuple):
 
 
 def run_priced_beams(
-    mission: Mission, atlas: Atlas, order: BeamOrder, penalties: Sequence[Penalties], watch: _core.Watch
+    mission: Mission, atlas: Atlas, batch: BeamBatch, penalties: Sequence[Penalties], watch: _core.Watch
 ) -> list[Legs]:
     """The beams on one worker. It builds its own space and values, since those cannot be sent."""
-    space = priced_space(mission, atlas, order.tuning)
-    return run_beams(space.search, space.values(order.pricing), order.plan, penalties, watch)
+    space = priced_space(mission, atlas, batch.tuning)
+    return run_beams(space.search, space.values(batch.pricing), batch.plan, penalties, watch)

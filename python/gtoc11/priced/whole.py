@@ -20,7 +20,7 @@ def is_small(mission: Mission, tours: Tours) -> bool:
     return 1 < mission.problem.stations <= len(flybys(*tours)) < _FEW_A_STATION * mission.problem.stations
 
 
-def shared_out(
+def with_whole_asteroids(
     annealer: WindowAnnealer, found: WindowFit, moves: int, heat: float, random: np.random.Generator
 ) -> tuple[WindowFit, Balanced]:
     """The tours with the windows that suit whole asteroids best, and those asteroids' stations."""

@@ -16,7 +16,7 @@ from gtoc11.model.tours import Tours, flybys
 from gtoc11.records import Annealed, Windows
 
 #: The annealing's first temperature, as a share of the lightest station: for windows that are new
-#: to the tours, for those that they were made for, and for those that are all but final.
+#: to the tours, for the start of the refinement, and for those that only need adjusting.
 HOT, WARM, COLD = 1.5e-3, 4e-4, 1.5e-4
 
 
@@ -51,6 +51,7 @@ def first_windows(problem: Problem, first_arrival: float, random: np.random.Gene
             f"{stations} stations {problem.gap_days:g} days apart before MJD {problem.end:g}"
         )
     closes = first_arrival + room * np.sqrt(np.arange(1, stations) / stations)
+    # A guess: the early stations have fewer asteroids to draw on, so a kilogram helps more there.
     prices = np.linspace(1.07, 0.93, stations)
     boundaries = closes + problem.gap_days * (np.arange(stations - 1) + 0.5)
     return Windows(
@@ -99,15 +100,13 @@ class WindowAnnealer:
 
 
 def exchange_rate(mission: Mission, found: WindowFit) -> float:
-    """The total mass (kg) that makes up, in J, for 1 km/s more of one ship's Δv."""
+    """The total mass (kg) that makes up, in J, for 1 km/s more of one ship's Δv.
+
+    J goes as M / Σf², where f = 1 + Δv / V for each ship. So J stays the same if dM = 2 M f / (V Σf²).
+    """
     problem = mission.problem
+    total_kg = problem.stations * max(found.lightest_kg, 0.0)
     factors = 1 + np.array(mission.tours.delta_v(found.tours)) / problem.delta_v_scale_km_s
-    denominator = (factors**2).sum() + problem.ships - len(factors)
-    return float(
-        problem.stations
-        * max(found.lightest_kg, 0.0)
-        * 2
-        * factors.mean()
-        / problem.delta_v_scale_km_s
-        / denominator
-    )
+    # A ship without a tour has f = 1.
+    squares = (factors**2).sum() + problem.ships - len(factors)
+    return float(total_kg * 2 * factors.mean() / problem.delta_v_scale_km_s / squares)

@@ -37,20 +37,15 @@ def station_colours(scene: Scene) -> dict[int, Colour]:
     }
 
 
-def _pin_labels(axes: Axes, left_inches: float) -> None:
-    """Given no place for an axis's label, matplotlib lays out all the ticks twice more to find one."""
-    width, height = np.array(axes.bbox.size) / axes.figure.dpi
-    axes.xaxis.set_label_coords(0.5, -0.3 / height)
-    axes.yaxis.set_label_coords(-left_inches / width, 0.5)
-
-
 def _chart(width: float, height: float, x: str, y: str) -> tuple[Figure, Axes]:
     figure = Figure((width, height))
     axes = figure.add_axes(
         (0.8 / width, 0.55 / height, 1 - 0.95 / width, 1 - 0.7 / height), xlabel=x, ylabel=y
     )
     axes.spines[["top", "right"]].set_visible(False)
-    _pin_labels(axes, 0.55)
+    # Given no place for a label, matplotlib lays out all the ticks once more to find one.
+    axes.xaxis.set_label_coords(0.5, -0.3 / (height - 0.7))
+    axes.yaxis.set_label_coords(-0.64 / (width - 0.95), 0.5)
     return figure, axes
 
 
@@ -181,7 +176,7 @@ def _asteroids(scene: Scene) -> Figure:
         )
         axes.plot(moved.a_au, getattr(moved, column) / unit, "o", color=ACCENT, markersize=2.2)
         axes.set(xlabel="a (AU)", ylabel=name)
-        _pin_labels(axes, 0.47)
+        axes.xaxis.set_label_coords(0.5, -0.11)
     return figure
 
 

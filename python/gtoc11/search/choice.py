@@ -27,11 +27,12 @@ def negotiate(
     """The best of two rebuilds and two negotiations, with the mean multipliers of the negotiations.
 
     In each sweep of a negotiation every ship takes its best route. The multipliers rise on contested
-    asteroids, and the sharing penalty grows, until no asteroid is shared.
+    asteroids, and the sharing penalty grows. After the last sweep, other ships' asteroids are barred.
     """
     tuning = pool.space.tuning
     # Short and long attempts alternate, so that two threads get equal shares.
     negotiations = [tuning.rebuilding, tuning.negotiating._replace(sweeps=sweeps)] * 2
+    # The rebuilds draw their seeds first. Another order would do as well, but change every seed's result.
     drawn = [seed for pair in zip(seeds(random, 2), seeds(random, 2), strict=True) for seed in pair]
     choices = pool.network().negotiate(routes, multipliers, negotiations, drawn)
     rebuilt = choices[::2]

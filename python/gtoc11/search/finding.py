@@ -53,6 +53,7 @@ class _FleetSearch:
         self._has_time = True
         self.most_room = 0
         self.collection = Collection(targets)
+        self._searches_again = targets.are_few and self._ships > 1
 
     @property
     def has_everything(self) -> bool:
@@ -64,7 +65,7 @@ class _FleetSearch:
         while len(fleet) < self._ships and (found := self._one_ship(fleet, work / self._ships)):
             fleet.append(found)
         self.collection.choose_fleet(fleet)
-        if self._targets.are_few and self._ships > 1:
+        if self._searches_again:
             self._search_again(work / self._ships)
         self._task.best = self.collection.value
 
@@ -98,7 +99,8 @@ class _FleetSearch:
         value = sum(each.value for each in others) + max((each.value for each in found), default=0)
         self._task.best = max(value, self._task.best or 0)
         # The first steps take longer than their work says, and would make the time left seem far too long.
-        self._task.watch.advance(round(_STEPS * share / self._ships) if share > _LEAST_SHOWN else 0)
+        searches = self._ships * (1 + self._searches_again)
+        self._task.watch.advance(round(_STEPS * share / searches) if share > _LEAST_SHOWN else 0)
         now = monotonic()
         seconds = now - self._step_started
         self._step_started = now

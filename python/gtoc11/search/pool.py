@@ -34,6 +34,7 @@ class Pool:
         """
         tuning = self.space.tuning
         # One step and two take turns, so that over the rounds a leg can drift to any epoch nearby.
+        # A beam that looks at every epoch has tried those already, so a shift stays below its stride.
         shift = min(1 + rounds % 2, max(tuning.strides) - 1)
         # A ship pays a sharing penalty here too, and the whole multiplier would count that contest twice.
         lowered = multipliers * np.float32(tuning.pruning_multiplier_share)
@@ -47,6 +48,6 @@ class Pool:
         best = self.network(shift).best_legs([multipliers, *by_ship], counts)
         return replace(self, legs=np.union1d(best, np.array(legs_of(routes), np.uint64)))
 
-    def tours(self, routes: Routes) -> Tours:
+    def polished_tours(self, routes: Routes) -> Tours:
         """The routes as flybys, at the epochs that suit the values best."""
-        return polish(self.space.tours, self.values, as_tours(self.space.grid.tours(routes)))
+        return polish(self.space.flights, self.values, as_tours(self.space.grid.tours(routes)))

@@ -26,13 +26,13 @@ def legs_of(routes: Routes) -> list[int]:
 class SearchSpace:
     """Asteroids on a grid of epochs, with the legs that are tried between them.
 
-    `tours` flies tours under the mission's limits. A beam takes all but its width from `beam`.
+    `flights` flies tours under the mission's limits. A beam takes all but its width from `beam`.
     """
 
     def __init__(
-        self, tours: _core.Tours, grid: _core.Grid, first_legs: FirstLegs, beam: Beam, tuning: SearchTuning
+        self, flights: _core.Tours, grid: _core.Grid, first_legs: FirstLegs, beam: Beam, tuning: SearchTuning
     ) -> None:
-        self.tours = tours
+        self.flights = flights
         self.grid = grid
         self.asteroids = len(grid)
         self.first_legs = first_legs

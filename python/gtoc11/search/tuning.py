@@ -55,6 +55,7 @@ class SearchTuning:
         """The epochs that the beams look at after so many rounds."""
         changes = rounds // self.rounds_a_stride
         stride = self.strides[changes % len(self.strides)]
+        # The offset moves too, by an arbitrary step, so that a stride which comes again sees other epochs.
         return Spacing((5 * changes + changes // len(self.strides)) % stride, stride)
 
     def scaled(self, count: int, width: int) -> int:

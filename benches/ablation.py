@@ -14,13 +14,14 @@ from unittest import mock
 
 import gtoc11
 import numpy as np
-from gtoc11.formats.settings import read_settings
-from gtoc11.model.mission import Mission
-from gtoc11.priced import method, windows
-from gtoc11.priced import round as priced_round
-from gtoc11.priced.tuning import TUNING
-from gtoc11.records import Negotiation, Windows
-from gtoc11.stages.job import Job
+from gtoc11.dyson.formats.settings import read_settings
+from gtoc11.dyson.model.mission import Mission
+from gtoc11.dyson.priced import method, windows
+from gtoc11.dyson.priced import round as priced_round
+from gtoc11.dyson.priced.tuning import TUNING
+from gtoc11.dyson.records import Windows
+from gtoc11.dyson.stages.job import Job
+from gtoc11.tours.records import Negotiation
 
 SHORT = {"candidates": 6000, "beam_width": 80, "beams_per_round": 4, "rounds": 5}
 Replaced = list[tuple[object, str, object]]

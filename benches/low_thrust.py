@@ -11,7 +11,7 @@ from pathlib import Path
 import gtoc11
 import numpy as np
 from gtoc11 import _core
-from gtoc11.compute.resources import workers_for
+from gtoc11.support.resources import workers_for
 from low_thrust_problems import KINDS, Case, Floats, call_for, draw, write
 from timing import best_of
 

@@ -14,9 +14,9 @@ from typing import Any
 from unittest import mock
 
 import gtoc11
-from gtoc11.compute.workers import Workers
-from gtoc11.model.mission import Mission
-from gtoc11.priced.atlas import Atlas
+from gtoc11.dyson.model.mission import Mission
+from gtoc11.dyson.priced.atlas import Atlas
+from gtoc11.support.workers import Workers
 
 #: For each kind of work, its calls: items, seconds, bytes out and bytes back.
 CALLS: dict[str, list[tuple[int, float, int, int]]] = defaultdict(list)

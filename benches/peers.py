@@ -14,10 +14,10 @@ from types import ModuleType
 import gtoc11
 import numpy as np
 from gtoc11 import AU, DAY, MU_SUN, _core
-from gtoc11.model.mission import Mission
-from gtoc11.model.settings import PaperSettings
-from gtoc11.paper.pruning import prune
-from gtoc11.records import Question
+from gtoc11.dyson.model.mission import Mission
+from gtoc11.dyson.model.settings import PaperSettings
+from gtoc11.dyson.paper.pruning import prune
+from gtoc11.dyson.records import Question
 from numpy.linalg import norm
 from timing import best_of
 

@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
-from gtoc11.model.verdict import LEADERBOARD
+from gtoc11.dyson.model.verdict import LEADERBOARD
 from matplotlib.figure import Figure
 from matplotlib.ticker import ScalarFormatter
 

@@ -14,19 +14,19 @@ from os import environ
 import gtoc11
 import numpy as np
 from gtoc11 import _core
-from gtoc11.compute.workers import Workers
-from gtoc11.model.mission import Mission
-from gtoc11.model.settings import PricedSettings, Settings
-from gtoc11.priced.atlas import Atlas, Size, chart_here
-from gtoc11.priced.candidates import chart_candidates
-from gtoc11.priced.round import Inputs, advance, first_state
-from gtoc11.priced.screen import Screen
-from gtoc11.priced.state import SearchState
-from gtoc11.priced.tuning import TUNING
-from gtoc11.priced.values import BeamBatch, Pricing, run_priced_beams
-from gtoc11.records import Spacing
-from gtoc11.search.beams import BeamPlan
-from gtoc11.stages.job import Job
+from gtoc11.dyson.model.mission import Mission
+from gtoc11.dyson.model.settings import PricedSettings, Settings
+from gtoc11.dyson.priced.atlas import Atlas, Size, chart_here
+from gtoc11.dyson.priced.candidates import chart_candidates
+from gtoc11.dyson.priced.round import Inputs, advance, first_state
+from gtoc11.dyson.priced.screen import Screen
+from gtoc11.dyson.priced.state import SearchState
+from gtoc11.dyson.priced.tuning import TUNING
+from gtoc11.dyson.priced.values import BeamBatch, Pricing, run_priced_beams
+from gtoc11.dyson.stages.job import Job
+from gtoc11.support.workers import Workers
+from gtoc11.tours.beams import BeamPlan
+from gtoc11.tours.records import Spacing
 from timing import best_of, in_process
 
 RING, USUAL = gtoc11.Ring(1.1), PricedSettings()

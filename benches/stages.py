@@ -4,14 +4,14 @@ import sys
 
 import gtoc11
 from gtoc11 import _core
-from gtoc11.model.mission import Mission
-from gtoc11.model.settings import PaperSettings
-from gtoc11.model.tours import flybys
-from gtoc11.paper import tune
-from gtoc11.paper.pruning import prune
-from gtoc11.paper.tours import search_chains
-from gtoc11.records import Question
-from gtoc11.stages.catalogue import choose_catalogue
+from gtoc11.dyson.model.mission import Mission
+from gtoc11.dyson.model.settings import PaperSettings
+from gtoc11.dyson.paper import tune
+from gtoc11.dyson.paper.pruning import prune
+from gtoc11.dyson.paper.tours import search_chains
+from gtoc11.dyson.records import Question
+from gtoc11.tables.catalogue import choose_catalogue
+from gtoc11.tours.waypoints import flybys
 from timing import best_of
 
 

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import gtoc11
 
-sys.path.append(str(Path(__file__).parents[1] / "tests"))
+sys.path.append(str(Path(__file__).parents[1] / "tests" / "tours"))
 from small_tours import enumerated, small_problem
 
 STEP_DAYS = 20

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import gtoc11
 import pytest
-from gtoc11.run.driver import Run
+from gtoc11.dyson.run.driver import Run
 from hypothesis import settings
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=100)

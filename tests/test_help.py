@@ -9,8 +9,8 @@ import gtoc11
 import numpy as np
 import pydantic
 import pytest
-from gtoc11.model.verdict import Finding
-from gtoc11.search.fleet import ValuedFleet
+from gtoc11.dyson.model.verdict import Finding
+from gtoc11.tours.fleet import ValuedFleet
 
 LONGEST_ANNOTATION = 60
 LONGEST_SIGNATURE = 1000

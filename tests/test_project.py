@@ -10,28 +10,11 @@ import gtoc11
 import pydantic
 import pytest
 import yaml
-from gtoc11.model.settings import Settings
+from gtoc11.dyson.model.settings import Settings
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-LAYERS = [
-    "text",
-    "errors",
-    "records",
-    "_core",
-    "model",
-    "formats",
-    "compute",
-    "lowthrust",
-    "search",
-    "stages",
-    "paper",
-    "priced",
-    "report",
-    "run",
-    "api",
-    "cli",
-]
+LAYERS = ["text", "errors", "_core", "support", "astro", "tables", "lowthrust", "tours", "dyson", "cli"]
 
 
 def blocks(language):
@@ -52,7 +35,7 @@ def test_an_example_prints_what_its_page_shows(code, output, tmp_path, monkeypat
 
 @pytest.mark.parametrize(("content", "_"), blocks("toml"))
 def test_documented_settings_are_read(content, _, tmp_path):
-    from gtoc11.formats.settings import read_settings
+    from gtoc11.dyson.formats.settings import read_settings
 
     (tmp_path / "settings.toml").write_text(content)
     assert read_settings(tmp_path / "settings.toml") != Settings()
@@ -108,10 +91,7 @@ def test_imports_run_one_way_and_nothing_uses_pickle():
             assert all(LAYERS.index(name.split(".")[1]) <= LAYERS.index(layer) for name in imports[module]), (
                 module
             )
-        assert layer != "priced" or not any(name.startswith("gtoc11.paper") for name in imports[module])
-        assert layer != "compute" or not any(
-            ".model." in name and ".checked" not in name for name in imports[module]
-        )
+        assert ".priced." not in module or not any(".paper" in name for name in imports[module])
     assert len(list(graphlib.TopologicalSorter(imports).static_order())) > len(LAYERS)
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import gtoc11
 import numpy as np
 from gtoc11 import _core, lowthrust
-from gtoc11.run.driver import Run
+from gtoc11.dyson.run.driver import Run
 
 #: The ring is given, since the search for one is slow under emulation.
 SETTINGS = """

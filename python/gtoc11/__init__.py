@@ -6,26 +6,28 @@ Units are km, km/s, seconds and MJD. The names in `__all__` are the public inter
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
+from gtoc11 import _moved  # noqa: F401
+
 if _TYPE_CHECKING:
     from gtoc11 import lowthrust, paper, priced
     from gtoc11._core import AU, DAY, MU_SUN
-    from gtoc11.api.kernels import flyby_impulses, from_equinoctial, lambert, propagate, to_equinoctial
-    from gtoc11.api.solutions import export, verify
-    from gtoc11.api.solving import Result, solve
-    from gtoc11.api.tours import find_tours
-    from gtoc11.api.transfers import Transfer, min_time_transfer
+    from gtoc11.astro.epochs import mjd
+    from gtoc11.astro.kernels import flyby_impulses, from_equinoctial, lambert, propagate, to_equinoctial
+    from gtoc11.astro.planets import planet_state
+    from gtoc11.dyson.model.problem import Problem
+    from gtoc11.dyson.model.ring import Ring
+    from gtoc11.dyson.model.verdict import Verdict
+    from gtoc11.dyson.solutions import export, verify
+    from gtoc11.dyson.solving import Result, solve
+    from gtoc11.dyson.stages.fleet import Fleet
+    from gtoc11.dyson.stages.plan import Plan
+    from gtoc11.dyson.stages.refine import refine
+    from gtoc11.dyson.stages.schedule import Schedule
+    from gtoc11.dyson.stages.table import RendezvousTable, rendezvous_table
+    from gtoc11.dyson.transfers import Transfer, min_time_transfer
     from gtoc11.errors import ConvergenceError, Gtoc11Error, InputError, NoSolutionError, SingularError
-    from gtoc11.model.epochs import mjd
-    from gtoc11.model.planets import planet_state
-    from gtoc11.model.problem import Problem
-    from gtoc11.model.ring import Ring
-    from gtoc11.model.verdict import Verdict
-    from gtoc11.stages.catalogue import Catalogue
-    from gtoc11.stages.fleet import Fleet
-    from gtoc11.stages.plan import Plan
-    from gtoc11.stages.refine import refine
-    from gtoc11.stages.schedule import Schedule
-    from gtoc11.stages.table import RendezvousTable, rendezvous_table
+    from gtoc11.tables.catalogue import Catalogue
+    from gtoc11.tours.interface import find_tours
 
 __all__ = [
     "AU",
@@ -68,23 +70,23 @@ __all__ = [
 # Each name loads on first use, so that `gtoc11 --help` imports neither numpy nor the optimisers.
 _HOMES = {
     "_core": ("AU", "DAY", "MU_SUN"),
-    "api.kernels": ("flyby_impulses", "from_equinoctial", "lambert", "propagate", "to_equinoctial"),
-    "api.solutions": ("export", "verify"),
-    "api.solving": ("Result", "solve"),
-    "api.tours": ("find_tours",),
-    "api.transfers": ("Transfer", "min_time_transfer"),
+    "astro.kernels": ("flyby_impulses", "from_equinoctial", "lambert", "propagate", "to_equinoctial"),
+    "dyson.solutions": ("export", "verify"),
+    "dyson.solving": ("Result", "solve"),
+    "tours.interface": ("find_tours",),
+    "dyson.transfers": ("Transfer", "min_time_transfer"),
     "errors": ("ConvergenceError", "Gtoc11Error", "InputError", "NoSolutionError", "SingularError"),
-    "model.epochs": ("mjd",),
-    "model.planets": ("planet_state",),
-    "model.problem": ("Problem",),
-    "model.ring": ("Ring",),
-    "model.verdict": ("Verdict",),
-    "stages.catalogue": ("Catalogue",),
-    "stages.fleet": ("Fleet",),
-    "stages.plan": ("Plan",),
-    "stages.refine": ("refine",),
-    "stages.schedule": ("Schedule",),
-    "stages.table": ("RendezvousTable", "rendezvous_table"),
+    "astro.epochs": ("mjd",),
+    "astro.planets": ("planet_state",),
+    "dyson.model.problem": ("Problem",),
+    "dyson.model.ring": ("Ring",),
+    "dyson.model.verdict": ("Verdict",),
+    "tables.catalogue": ("Catalogue",),
+    "dyson.stages.fleet": ("Fleet",),
+    "dyson.stages.plan": ("Plan",),
+    "dyson.stages.refine": ("refine",),
+    "dyson.stages.schedule": ("Schedule",),
+    "dyson.stages.table": ("RendezvousTable", "rendezvous_table"),
 }
 
 if not _TYPE_CHECKING:

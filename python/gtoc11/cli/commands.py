@@ -97,8 +97,8 @@ def solve(
     quiet: Quiet = False,
 ) -> None:
     """Go from the catalogue to a verified solution."""
-    from gtoc11.api import solving
     from gtoc11.cli import results
+    from gtoc11.dyson import solving
 
     try:
         result = solving.solve(
@@ -129,8 +129,8 @@ def verify(
     as_json: AsJson = False,
 ) -> None:
     """Check a solution file against every rule, and score it."""
-    from gtoc11.api import solutions
     from gtoc11.cli import results
+    from gtoc11.dyson import solutions
 
     verdict = solutions.verify(solution, catalogue, config)
     if as_json:
@@ -156,8 +156,8 @@ def tours(
 ) -> None:
     """Give each tour's Δv, with a Lambert arc from row to row and the cheapest impulses at each flyby."""
     from gtoc11.cli import results
-    from gtoc11.formats.files import refuse_to_replace
-    from gtoc11.stages.fleet import Fleet
+    from gtoc11.dyson.stages.fleet import Fleet
+    from gtoc11.support.files import refuse_to_replace
 
     make_way_for(out)
     if out:
@@ -187,14 +187,14 @@ def tune(
     quiet: Quiet = False,
 ) -> None:
     """Find the paper's first-leg time, leg time and ring radius by its GA. Prints settings in TOML."""
-    from gtoc11.compute.display import display
-    from gtoc11.compute.resources import workers_for
-    from gtoc11.formats.files import refuse_existing, write_atomically
-    from gtoc11.formats.settings import read_settings, render_settings
-    from gtoc11.model.mission import Mission
-    from gtoc11.model.settings import TUNE_POPULATIONS
-    from gtoc11.paper import tune as stage
-    from gtoc11.stages.catalogue import choose_catalogue
+    from gtoc11.dyson.formats.settings import read_settings, render_settings
+    from gtoc11.dyson.model.mission import Mission
+    from gtoc11.dyson.model.settings import TUNE_POPULATIONS
+    from gtoc11.dyson.paper import tune as stage
+    from gtoc11.support.display import display
+    from gtoc11.support.files import refuse_existing, write_atomically
+    from gtoc11.support.resources import workers_for
+    from gtoc11.tables.catalogue import choose_catalogue
 
     if out:
         refuse_existing(out)
@@ -237,8 +237,8 @@ def export(
     ] = 1,
 ) -> None:
     """Rebuild and verify a solution from a plan, and write it or its ephemerides."""
-    from gtoc11.api import solutions
     from gtoc11.cli import results
+    from gtoc11.dyson import solutions
 
     make_way_for(out)
     results.show_verdict(solutions.export(plan, out, catalogue, thrust_type, format=kind.value))
@@ -264,8 +264,8 @@ def report(
     ] = None,
 ) -> None:
     """Show a solution on one HTML page that needs no network."""
-    from gtoc11.api.reporting import write_report
     from gtoc11.cli import results
+    from gtoc11.dyson.reporting import write_report
 
     make_way_for(out, animate)
     verdict, files = write_report(
@@ -295,7 +295,7 @@ def fetch(
     ] = None,
 ) -> None:
     """Download, check and cache the official catalogue. Other commands then use it."""
-    from gtoc11.formats import download
+    from gtoc11.tables import download
 
     print(f"The official catalogue is cached as {download.fetch(url)}")
 
@@ -315,18 +315,18 @@ def import_table(
     epoch: OneEpoch = None,
 ) -> None:
     """Write a table of asteroids as a catalogue; say how it was read, and which rows cannot be used."""
-    from gtoc11.cli import results
-    from gtoc11.formats.catalogue import import_catalogue, write_catalogue
-    from gtoc11.formats.files import refuse_existing
-    from gtoc11.formats.tables.dates import given_epoch
-    from gtoc11.formats.tables.masses import USUAL_ALBEDO, MassModel
+    from gtoc11.cli import catalogue_results
+    from gtoc11.support.files import refuse_existing
+    from gtoc11.tables.dates import given_epoch
+    from gtoc11.tables.masses import USUAL_ALBEDO, MassModel
+    from gtoc11.tables.reading import import_catalogue, write_catalogue
 
     refuse_existing(out)
     make_way_for(out)
     model = MassModel(density, USUAL_ALBEDO if albedo is None else albedo, mass)
     imported = import_catalogue(file, chosen_columns(column), model, given_epoch(epoch))
     write_catalogue(out, imported.table, imported.names)
-    results.show_import(imported, out)
+    catalogue_results.show_import(imported, out)
 
 
 @catalogue_app.command()
@@ -338,10 +338,10 @@ def synth(
     seed: Seed = 0,
 ) -> None:
     """Write a seeded belt with statistics like the official catalogue's."""
-    from gtoc11.formats.catalogue import write_catalogue
-    from gtoc11.formats.files import refuse_existing
-    from gtoc11.model.synthetic import OFFICIAL_SIZE
-    from gtoc11.stages.catalogue import Catalogue
+    from gtoc11.astro.synthetic import OFFICIAL_SIZE
+    from gtoc11.support.files import refuse_existing
+    from gtoc11.tables.catalogue import Catalogue
+    from gtoc11.tables.reading import write_catalogue
 
     refuse_existing(out)
     make_way_for(out)
@@ -357,7 +357,7 @@ def info(
     as_json: AsJson = False,
 ) -> None:
     """Say which catalogue is in use, and give its statistics."""
-    from gtoc11.cli import results
-    from gtoc11.stages.catalogue import choose_catalogue
+    from gtoc11.cli import catalogue_results
+    from gtoc11.tables.catalogue import choose_catalogue
 
-    results.show_catalogue(choose_catalogue(file or catalogue), as_json)
+    catalogue_results.show_catalogue(choose_catalogue(file or catalogue), as_json)

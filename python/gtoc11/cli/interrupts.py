@@ -7,7 +7,7 @@ import sys
 import threading
 import time
 
-from gtoc11.compute.plain_stream import unfiltered
+from gtoc11.support.plain_stream import unfiltered
 
 STATUS = 130
 #: For the orderly way out. A kill loses nothing either, since every file is written atomically.

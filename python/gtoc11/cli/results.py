@@ -1,55 +1,25 @@
-"""Results on standard output."""
+"""What the commands of GTOC11 print: verdicts, runs and tours."""
 
 import json
 import sys
-from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-import numpy as np
-from rich import box
-from rich.console import Console
-from rich.table import Table
-
-from gtoc11.compute.plain_stream import unfiltered
-from gtoc11.model.catalogue import SYNTHETIC, Asteroids, Columns
-from gtoc11.model.synthetic import WHY_HIGHER
-from gtoc11.model.verdict import LEADERBOARD, Verdict
-from gtoc11.run.folder import has_own_rules
-from gtoc11.text import plain, score_text
+from gtoc11.astro.catalogue import SYNTHETIC
+from gtoc11.astro.synthetic import WHY_HIGHER
+from gtoc11.cli.printing import show_line, show_table
+from gtoc11.dyson.model.verdict import LEADERBOARD, Verdict
+from gtoc11.dyson.run.folder import has_own_rules
+from gtoc11.text import score_text
 
 if TYPE_CHECKING:
-    from gtoc11.api.solving import Result
-    from gtoc11.formats.catalogue import Imported
-    from gtoc11.stages.fleet import Fleet
-
-
-def _line(text: object) -> None:
-    """For a line that holds a user's text, which must not start another."""
-    print(plain(str(text)))
-
-
-def show_table(
-    title: str, header: Sequence[str], rows: Iterable[Sequence[str]], footer: Sequence[str] = ()
-) -> None:
-    table = Table(
-        title=plain(title),
-        box=box.SIMPLE,
-        show_footer=bool(footer),
-        title_justify="left",
-        pad_edge=False,
-        collapse_padding=True,
-    )
-    for index, name in enumerate(header):
-        table.add_column(plain(name), plain(footer[index]) if footer else "", justify="right")
-    for row in rows:
-        table.add_row(*map(plain, row))
-    Console(file=unfiltered(sys.stdout), markup=False, highlight=False, emoji=False).print(table)
+    from gtoc11.dyson.solving import Result
+    from gtoc11.dyson.stages.fleet import Fleet
 
 
 def show_verdict(verdict: Verdict) -> None:
     for finding in (*verdict.format_notes, *verdict.violations):
-        _line(finding)
+        show_line(finding)
     show_outcome(verdict)
 
 
@@ -63,7 +33,7 @@ def show_rules_hint(solution: Path) -> None:
 
 
 def show_outcome(verdict: Verdict) -> None:
-    _line(f"Catalogue: {verdict.catalogue}")
+    show_line(f"Catalogue: {verdict.catalogue}")
     if not verdict.valid:
         count = len(verdict.violations) + verdict.unlisted_violations
         unlisted = f", of which the first {len(verdict.violations):,} are listed" * bool(
@@ -106,15 +76,15 @@ def show_run(result: "Result") -> None:
             f"Stopped after '{summary['stopped_after']}'. The same command without --until goes on from "
             "there."
         )
-    _line(f"Folder: {result.folder}")
+    show_line(f"Folder: {result.folder}")
     if result.verdict:
         show_verdict(result.verdict)
     else:
-        _line(f"Catalogue: {summary['catalogue']['source']}")
+        show_line(f"Catalogue: {summary['catalogue']['source']}")
 
 
 def show_tours(fleet: "Fleet", as_json: bool, before: "Fleet | None") -> None:
-    from gtoc11.stages.fleet import mission_of
+    from gtoc11.dyson.stages.fleet import mission_of
 
     counts = [len(tour[1:]) for tour in fleet.tours]
     catalogue = mission_of(fleet).catalogue.description
@@ -129,48 +99,4 @@ def show_tours(fleet: "Fleet", as_json: bool, before: "Fleet | None") -> None:
     ]
     totals = ["All", str(sum(counts)), *(f"{sum(column):.6f}" for column in columns.values())]
     show_table("Tours", ["Ship", "Asteroids", *columns], rows, totals)
-    _line(f"Catalogue: {catalogue}")
-
-
-def show_import(imported: "Imported", out: Path) -> None:
-    print(imported.columns)
-    for line, name, cause in imported.unusable:
-        _line(f"Left out {imported.counts} {line}{f', {name}' * bool(name)}: {cause}")
-    if unlisted := imported.left_out - len(imported.unusable):
-        print(f"Left out {unlisted:,} more")
-    sources = (f"{count:,} from {source}" for source, count in imported.mass_sources.most_common())
-    _line(f"Masses: {', '.join(sources)}")
-    if imported.is_renumbered:
-        kept = ", and each name is in a comment" * bool(imported.names)
-        print(f"Ids: not every asteroid has a number, so the rows are numbered from 1{kept}")
-    kept_rows = len(imported.table)
-    left_out = imported.left_out
-    _line(
-        f"Wrote {out}: {kept_rows:,} asteroid{'s' * (kept_rows != 1)}; "
-        f"{left_out:,} row{'s' * (left_out != 1)} left out"
-    )
-
-
-def show_catalogue(catalogue: Asteroids, as_json: bool) -> None:
-    levels = {"least": 0, "5%": 0.05, "median": 0.5, "95%": 0.95, "greatest": 1}
-    spreads = {
-        name: dict(
-            zip(
-                levels,
-                np.quantile(getattr(Columns.of(catalogue.table), name), list(levels.values())).tolist(),
-                strict=True,
-            )
-        )
-        for name in ("a_au", "e", "i_deg", "mass_kg")
-    }
-    if as_json:
-        facts = {"source": catalogue.source, "asteroids": len(catalogue), "official": catalogue.is_official}
-        print(json.dumps(facts | {"checksum": catalogue.checksum} | spreads, indent=1))
-        return
-    _line(f"Catalogue: {catalogue.description}")
-    print(f"Checksum: {catalogue.checksum}")
-    show_table(
-        "",
-        ["", *levels],
-        [(name, *(f"{value:.4g}" for value in spread.values())) for name, spread in spreads.items()],
-    )
+    show_line(f"Catalogue: {catalogue}")

@@ -77,12 +77,12 @@ def search(
     quiet: Quiet = False,
 ) -> None:
     """Find the tours that fly past the most asteroids, or the most valuable ones, within a Δv budget."""
-    from gtoc11.api.searching import SearchOptions
-    from gtoc11.api.targets import Targets, mass_model
-    from gtoc11.api.tour_folder import TourFolder
     from gtoc11.cli import search_results
     from gtoc11.cli.transfer_results import show_files
-    from gtoc11.report.tour_report import FleetReport
+    from gtoc11.tours.folder import TourFolder
+    from gtoc11.tours.report.encounters import FleetReport
+    from gtoc11.tours.searching import SearchOptions
+    from gtoc11.tours.target_table import Targets, mass_model
 
     question = SearchOptions(
         launch=SearchOptions.window(*launch),

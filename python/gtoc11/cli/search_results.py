@@ -2,11 +2,11 @@
 
 import json
 
-from gtoc11.cli.results import show_table
-from gtoc11.formats.flights import date_text
-from gtoc11.report.tour_report import FleetReport, TourReport
-from gtoc11.report.tour_tables import flybys_table, tours_table
+from gtoc11.astro.calendar import date_text
+from gtoc11.cli.printing import show_table
 from gtoc11.text import plain
+from gtoc11.tours.report.encounters import FleetReport, TourReport
+from gtoc11.tours.report.tables import flybys_table, tours_table
 
 #: Further flybys are only in the files.
 _LISTED_FLYBYS = 10

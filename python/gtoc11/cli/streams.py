@@ -3,7 +3,7 @@
 import sys
 from pathlib import Path
 
-from gtoc11.compute.plain_stream import PlainStream
+from gtoc11.support.plain_stream import PlainStream
 
 
 def keep_plain() -> None:
@@ -18,7 +18,7 @@ def keep_plain() -> None:
 
 def make_way_for(*outputs: Path | None) -> None:
     """Sends what the command prints to standard error, if it would end up inside one of its files."""
-    from gtoc11.formats.files import is_standard_output
+    from gtoc11.support.files import is_standard_output
 
     if any(out and is_standard_output(out) for out in outputs):
         sys.stdout = sys.stderr

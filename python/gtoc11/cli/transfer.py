@@ -29,8 +29,8 @@ def transfer(
     quiet: Annotated[bool, Option("--quiet", "-q", help="Show no progress of a scan.")] = False,
 ) -> None:
     """Find the quickest low-thrust rendezvous, or with --days the one that burns least."""
-    from gtoc11.api import trips
     from gtoc11.cli import transfer_results
+    from gtoc11.lowthrust import trips
     from gtoc11.lowthrust.departures import Route
     from gtoc11.lowthrust.spacecraft import Spacecraft, positive
 

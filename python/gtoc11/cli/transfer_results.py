@@ -8,10 +8,10 @@ from pathlib import Path
 import numpy as np
 
 from gtoc11._core import DAY
-from gtoc11.api.trips import scan_records
+from gtoc11.astro.calendar import date_text
 from gtoc11.errors import NoSolutionError
-from gtoc11.formats.flights import date_text
 from gtoc11.lowthrust.departures import Scan, Trip
+from gtoc11.lowthrust.trips import scan_records
 from gtoc11.text import plain
 
 #: The most that the chart of a scan has.

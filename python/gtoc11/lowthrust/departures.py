@@ -10,13 +10,13 @@ import numpy as np
 
 from gtoc11 import _core
 from gtoc11._core import DAY, MU_SUN
-from gtoc11.compute.progress import Task
+from gtoc11.astro.calendar import date_text
 from gtoc11.errors import ConvergenceError
-from gtoc11.formats.flights import date_text
 from gtoc11.lowthrust.solving import Ends, Problems
 from gtoc11.lowthrust.spacecraft import Spacecraft, first_mass_kg
 from gtoc11.lowthrust.trajectory import Answer, Flight, Trajectory, gathered
-from gtoc11.model.checked import Floats
+from gtoc11.support.progress import Task
+from gtoc11.support.types import Floats
 
 State = tuple[Floats, Floats]
 

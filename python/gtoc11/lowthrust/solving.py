@@ -10,11 +10,12 @@ from numpy.typing import ArrayLike
 
 from gtoc11 import _core
 from gtoc11._core import MU_SUN
+from gtoc11.astro.arrays import MU_UNIT, Durations, as_floats, as_vectors, common_shape
+from gtoc11.astro.checked import require_one_of
 from gtoc11.errors import InputError
 from gtoc11.lowthrust.spacecraft import Spacecraft, engine, mass_and_thrust, positive
 from gtoc11.lowthrust.trajectory import Answer, Flight, Trajectory, gathered, of_row
-from gtoc11.model.arrays import MU_UNIT, Durations, as_floats, as_vectors, common_shape
-from gtoc11.model.checked import Floats, Mask, require_one_of
+from gtoc11.support.types import Floats, Mask
 
 Target = Literal["body", "orbit"]
 

@@ -8,9 +8,9 @@ from typing import Any, cast
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from gtoc11.astro.arrays import as_floats, common_shape, row_prefix
 from gtoc11.errors import InputError
-from gtoc11.model.arrays import as_floats, common_shape, row_prefix
-from gtoc11.model.checked import Floats
+from gtoc11.support.types import Floats
 
 #: Standard gravity, by which a specific impulse is an exhaust speed.
 _G0_KM_S2 = 9.80665e-3

@@ -11,10 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gtoc11 import _core
+from gtoc11.astro.arrays import Durations, as_floats, common_shape, row_prefix
 from gtoc11.errors import InputError
 from gtoc11.lowthrust.spacecraft import frozen
-from gtoc11.model.arrays import Durations, as_floats, common_shape, row_prefix
-from gtoc11.model.checked import Floats, Integers
+from gtoc11.support.types import Floats, Integers
 
 #: A time may lie outside the flight by this share of it, as after a conversion of units.
 _ROUNDING = 1e-9

@@ -1,4 +1,4 @@
-//! The named values that cross the boundary. Each has a class of its name in `gtoc11.records`.
+//! The named values that cross the boundary. Each has a class of its name in its subject's `records.py`.
 
 use numpy::{PyArray1, PyArray2};
 use pyo3::prelude::*;
@@ -7,7 +7,7 @@ use pyo3::types::{PyDict, PyType};
 
 /// Declares structs that become their Python classes, field by field and by name.
 macro_rules! records {
-    ($($(#[$attribute:meta])* struct $name:ident { $($field:ident: $type:ty),* $(,)? })*) => {$(
+    ($module:literal; $($(#[$attribute:meta])* struct $name:ident { $($field:ident: $type:ty),* $(,)? })*) => {$(
         $(#[$attribute])*
         pub struct $name {
             $(pub $field: $type),*
@@ -22,7 +22,7 @@ macro_rules! records {
                 static CLASS: PyOnceLock<Py<PyType>> = PyOnceLock::new();
                 let fields = PyDict::new(py);
                 $(fields.set_item(pyo3::intern!(py, stringify!($field)), self.$field)?;)*
-                CLASS.import(py, "gtoc11.records", stringify!($name))?.call((), Some(&fields))
+                CLASS.import(py, $module, stringify!($name))?.call((), Some(&fields))
             }
         }
     )*};
@@ -32,8 +32,17 @@ pub type Tours = Vec<Vec<Waypoint>>;
 pub type Triple = (f64, f64, f64);
 
 records! {
+    "gtoc11.tours.records";
+
     #[derive(FromPyObject)]
     struct Waypoint { target: i64, epoch: f64, position: Option<Triple> }
+
+    struct Passage { position_km: Triple, leaving_km_s: Triple, impulses_km_s: (Triple, Triple) }
+    struct Choice { gain_km_s: f64, routes: Vec<Vec<u64>>, multipliers: Py<PyArray1<f32>>, cut_short: usize }
+}
+
+records! {
+    "gtoc11.dyson.records";
 
     #[derive(FromPyObject)]
     struct Rendezvous {
@@ -51,13 +60,11 @@ records! {
     #[derive(FromPyObject)]
     struct RingElements { radius_au: f64, inclination_deg: f64, raan_deg: f64, phase_deg: f64 }
 
-    struct Passage { position_km: Triple, leaving_km_s: Triple, impulses_km_s: (Triple, Triple) }
     struct Quickest { transfer: Rendezvous, min_sun_distance_au: f64 }
     struct Matches { transfers: Vec<Rendezvous>, failed_solves: usize, family_jumps: usize }
     struct Trace { first_sites: Vec<Vec<u32>>, sites: Vec<Vec<u32>>, least_kg: Vec<f64>, mean_kg: Vec<f64> }
     struct Annealed { windows: Windows, lightest_kg: f64, unpriced: usize }
     struct Balanced { windows: Windows, lightest_kg: f64, indices: Vec<Option<usize>> }
-    struct Choice { gain_km_s: f64, routes: Vec<Vec<u64>>, multipliers: Py<PyArray1<f32>>, cut_short: usize }
 
     struct Measure { value: f64, limit: f64, is_upper: bool }
     struct Observation { line: usize, rule: &'static str, detail: String, measure: Option<Measure> }

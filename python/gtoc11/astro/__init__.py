@@ -1,0 +1,1 @@
+"""Units, epochs, planets, the catalogue, ephemeris files, and the two-body kernels."""

@@ -1,1 +1,0 @@
-"""Threads and clusters, progress, the cache, pymoo and HiGHS. Nothing here knows astrodynamics."""

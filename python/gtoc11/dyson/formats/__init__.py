@@ -1,0 +1,1 @@
+"""One module for each of GTOC11's file formats."""

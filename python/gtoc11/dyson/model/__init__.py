@@ -1,0 +1,1 @@
+"""The rules and what follows from them, as frozen values without input or output."""

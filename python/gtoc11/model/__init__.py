@@ -1,1 +1,0 @@
-"""Frozen values, without input or output."""

@@ -1,0 +1,158 @@
+"""The search for a fleet under a budget: one ship after another, and then the best packing of all tours."""
+
+import logging
+from functools import partial
+from time import monotonic
+
+import numpy as np
+
+from gtoc11.astro.checked import Effort
+from gtoc11.errors import NoSolutionError
+from gtoc11.support.progress import Progress, Task
+from gtoc11.tours.found import Collection, Found
+from gtoc11.tours.pace import Pace
+from gtoc11.tours.request import Request
+from gtoc11.tours.ship import ShipSearch
+from gtoc11.tours.targets import Targets
+from gtoc11.tours.waypoints import Tours
+
+#: For one ship, in coasts and Lambert solves. A fleet gets this times the square root of its ships.
+WORK: dict[Effort, float] = {"quick": 6e7, "standard": 7e8, "deep": 7e9}
+#: Fewer asteroids than this get less work, in proportion to their count to this power.
+_USUAL_ASTEROIDS = 1000
+_FEWER_POWER = 0.6
+#: A search pays about this much for each asteroid's positions. It looks at so many at least, and at most.
+_WORK_AN_ASTEROID = 4000
+_ROOM = 5000, 500_000
+#: Under a time limit, the first pass has this share of the quick work. Each later one has up to so many
+#: times the work of the one before, and is planned to take at most this share of the time that is left.
+_FIRST_PASS = 0.1
+_GROWTH = 5.0
+_TIME_SHARE = 0.9
+#: The clock of Windows moves in steps of this length, so a short pass may seem to take no time.
+_CLOCK_TICK_SECONDS = 1 / 64
+#: The steps of the progress bar, and the least share of a ship's work that moves it.
+_STEPS = 1000
+_LEAST_SHOWN = 0.01
+
+
+def _room(work: float) -> int:
+    """How many asteroids one ship's search can look at."""
+    return int(np.clip(work / _WORK_AN_ASTEROID, *_ROOM))
+
+
+class _FleetSearch:
+    def __init__(self, targets: Targets, seed: int, deadline: float | None, task: Task) -> None:
+        self._targets = targets
+        self._ships = targets.request.limits.ships
+        self._random = np.random.default_rng(seed)
+        self._deadline = deadline
+        self._task = task
+        self._pace: Pace | None = None
+        self._step_started = monotonic()
+        self._has_time = True
+        self.most_room = 0
+        self.collection = Collection(targets)
+        self._searches_again = targets.are_few and self._ships > 1
+
+    @property
+    def has_everything(self) -> bool:
+        return self.collection.value >= self._targets.most_value * (1 - 1e-6)
+
+    def one_pass(self, work: float) -> None:
+        """Searches for each ship in turn, among the asteroids that the ships before it have left."""
+        fleet: list[Found] = []
+        while len(fleet) < self._ships and (found := self._one_ship(fleet, work / self._ships)):
+            fleet.append(found)
+        self.collection.choose_fleet(fleet)
+        if self._searches_again:
+            self._search_again(work / self._ships)
+        self._task.best = self.collection.value
+
+    def _search_again(self, work: float) -> None:
+        """Each ship of the best fleet searches once more, among the asteroids that all the others leave."""
+        for ship in range(len(self.collection.fleet)):
+            if self.has_everything or not self._has_time:
+                return
+            others = [found for index, found in enumerate(self.collection.fleet) if index != ship]
+            if found := self._one_ship(others, work):
+                self.collection.choose_fleet([*others, found])
+
+    def _one_ship(self, others: list[Found], work: float) -> Found | None:
+        """The best tour among the asteroids that the other ships leave, if there is one."""
+        room = _room(work)
+        self.most_room = max(room, self.most_room)
+        left = self._targets.without({asteroid for found in others for asteroid in found.asteroids})
+        left = left.best(room)
+        if not left.most_value > 0:
+            return None
+        search = ShipSearch(left, work, self._random, partial(self._heard, others))
+        tours = search.run(self._pace)
+        if not tours:
+            return None
+        self._pace = search.pace
+        return tours[0]
+
+    def _heard(self, others: list[Found], share: float, found: list[Found]) -> bool:
+        """Records a step. Returns whether there is time for another like it."""
+        self.collection.add(found)
+        value = sum(each.value for each in others) + max((each.value for each in found), default=0)
+        self._task.best = max(value, self._task.best or 0)
+        # The first steps take longer than their work says, and would make the time left seem far too long.
+        searches = self._ships * (1 + self._searches_again)
+        self._task.watch.advance(round(_STEPS * share / searches) if share > _LEAST_SHOWN else 0)
+        now = monotonic()
+        seconds = now - self._step_started
+        self._step_started = now
+        self._has_time = self._deadline is None or now + seconds < self._deadline
+        return self._has_time
+
+    def until(self, deadline: float, work: float, most: float) -> None:
+        """Passes of growing work, up to the `most`, for as long as the time allows."""
+        least = work
+        while not self.has_everything:
+            started = monotonic()
+            self.one_pass(work)
+            left = deadline - monotonic()
+            # After a large pass, there may still be time for the short steps of a small one.
+            if left <= 0 or (work == least and not self._has_time):
+                return
+            fitting = work * _TIME_SHARE * left / max(monotonic() - started, _CLOCK_TICK_SECONDS)
+            work = max(min(fitting, _GROWTH * work, most), least)
+
+
+def _nothing_fits(request: Request) -> NoSolutionError:
+    limits = request.limits
+    speed = "" if limits.flyby_speed_km_s is None else f" at {limits.flyby_speed_km_s:g} km/s or less"
+    return NoSolutionError(
+        f"no tour fits: the search found no asteroid of any value that a ship can pass{speed} within "
+        f"{limits.days:g} days of a launch from MJD {limits.launch[0]:.15g} to {limits.launch[1]:.15g}, with "
+        f"{limits.delta_v_km_s:g} km/s of Δv and {limits.launch_speed_km_s:g} km/s free at the launch. "
+        "Allow more Δv, more days or a wider launch window"
+    )
+
+
+def find(request: Request, effort: Effort, deadline: float | None, seed: int, progress: Progress) -> Tours:
+    """One tour for each ship; empty for a ship that has none. `deadline` is of `time.monotonic`."""
+    targets = Targets.of(request)
+    ships = request.limits.ships
+    scale = ships**0.5 * min(len(targets.ids) / _USUAL_ASTEROIDS, 1) ** _FEWER_POWER
+    with progress.task("Search") as task:
+        task.total = _STEPS
+        task.deadline = deadline
+        task.figure = "value"
+        search = _FleetSearch(targets, seed, deadline, task)
+        if deadline is None:
+            search.one_pass(scale * WORK[effort])
+        else:
+            search.until(deadline, scale * _FIRST_PASS * WORK["quick"], scale * WORK["deep"])
+    if search.most_room < len(targets.ids):
+        logging.getLogger("gtoc11").warning(
+            "Each ship's search looked at %s of the %s asteroids: the most valuable, and among equals those "
+            "with low perihelia and inclinations. More effort or time takes more, up to %s",
+            *(f"{count:,}" for count in (search.most_room, len(targets.ids), _ROOM[1])),
+        )
+    fleet = search.collection.fleet
+    if not fleet:
+        raise _nothing_fits(request)
+    return tuple(found.tour for found in fleet) + ((),) * (ships - len(fleet))

@@ -8,7 +8,7 @@ import pytest
 from gtoc11.dyson.run.driver import Run
 from hypothesis import settings
 
-settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=100)
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=200)
 settings.load_profile("seeded")
 
 SMALL = """

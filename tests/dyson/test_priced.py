@@ -110,8 +110,7 @@ def test_the_winners_tours_are_scheduled_about_as_well_as_by_their_authors(offic
 def test_a_changed_problem_on_a_shuffled_catalogue_builds_all_stations(official, tmp_path):
     random, table = np.random.default_rng(0), official.table.copy()
     table[:, 0], table[:, 7] = 3 * random.permutation(table[:, 0]), random.permutation(table[:, 7])
-    config = {"problem": {"ships": 3, "stations": 4, "end": "2133-01-01"}}
-    config["priced"] = {"candidates": 1500, "exact_charts": 200, "rounds": 2, "beam_width": 40}
+    config = {"problem": {"ships": 3, "stations": 4, "end": "2133-01-01"}, "priced": {"candidates": 1500}}
     result = gtoc11.solve(tmp_path, gtoc11.Catalogue(table), effort="quick", config=config)
     assert result.verdict.valid
     assert not result.verdict.official
@@ -344,7 +343,7 @@ def test_a_beam_does_not_depend_on_the_threads_or_on_the_beams_beside_it(belt):
     atlas = chart_atlas(mission, ring, Screen().best(mission, ring, 300), Size(1, 4), Workers(), Task())
     state = first_state(Inputs(mission, atlas, PricedSettings(), TUNING), random)
     penalties = list(random.random((2, len(atlas.ids)), np.float32))
-    plan = BeamPlan(Spacing(0, 8), 300, np.zeros(0, np.uint64))
+    plan = BeamPlan(Spacing(0, 8), 600, np.zeros(0, np.uint64))
     batch = BeamBatch(TUNING, Pricing(state.windows, state.kg_per_km_s), plan)
 
     def first_beam(threads, count):

@@ -48,7 +48,7 @@ def mission(belt):
     return Mission(gtoc11.Problem(ships=3), belt)
 
 
-@pytest.mark.parametrize(("width", "leg_days"), [(8, 180), (10, 90), (5, 330)])
+@pytest.mark.parametrize(("width", "leg_days"), [(20, 180), (10, 90), (10, 330)])
 def test_the_neighbour_filter_loses_nothing_against_brute_force(mission, width, leg_days):
     settings = PaperSettings(pruning="bounds", beam_width=width, leg_days=leg_days)
     assert search_chains(mission, settings, RING) == search_chains(mission, settings, RING, filtered=False)

@@ -67,11 +67,10 @@ def converged_share(catalogue, ids):
     return 1 - answers.count(None) / len(answers)
 
 
-def test_the_pruned_catalogue_converges(official):
-    """A twelfth of it; benches/stages.py tries all."""
+def test_the_whole_pruned_catalogue_converges(official):
     ids = prune(Mission(gtoc11.Problem(), official), PaperSettings(pruning="bounds"))
     assert len(ids) == 6716
-    assert converged_share(official, ids[::12]) >= 0.995
+    assert converged_share(official, ids) >= 0.995
 
 
 @pytest.mark.parametrize(
@@ -152,13 +151,13 @@ def near_earth(count, seed):
 
 
 def test_near_earth_transfers_converge_arrive_and_never_gain_by_starting_later():
-    catalogue, unit = near_earth(120, 0), (gtoc11.AU**3 / gtoc11.MU_SUN) ** 0.5 / gtoc11.DAY
+    catalogue, unit = near_earth(300, 0), (gtoc11.AU**3 / gtoc11.MU_SUN) ** 0.5 / gtoc11.DAY
     ids, stations = catalogue.ids, 1 + catalogue.ids % 12
     met = gtoc11.min_time_transfer(catalogue, ids, [[97000], [97040]], RING, stations)
-    free = gtoc11.min_time_transfer(catalogue, ids[:40], [[97000], [97040]], RING)
+    free = gtoc11.min_time_transfer(catalogue, ids[:90], [[97000], [97040]], RING)
     for transfers in (met, free):
         assert (np.diff(transfers.arrival_mjd, axis=0) > -1e-3).all()
-    assert (free.days < met.days[:, :40] + 1e-3).all()
+    assert (free.days < met.days[:, :90] + 1e-3).all()
 
     def elements(bodies, mjd):
         return (gtoc11.to_equinoctial(*bodies.state(ids, mjd)) / [gtoc11.AU, 1, 1, 1, 1, 1]).T
@@ -171,7 +170,7 @@ def test_near_earth_transfers_converge_arrive_and_never_gain_by_starting_later()
     end = solve_ivp(rates, (0, 1), start.ravel(), "DOP853", t_eval=[1], rtol=1e-9, atol=1e-9).y.reshape(
         12, -1
     )
-    ring = [[1, 95739, 1.05, 0, 0.85, 107.57, 0, 0, 0]] * np.ones((len(ids), 1))
+    ring = [[1, 95739, 1.05, 0, 0.85, 107.57, 0, 0, 0]] * np.ones((300, 1))
     ring[:, 0], ring[:, 7] = ids, 30 * (stations - 1)
     miss = end[:6] - elements(gtoc11.Catalogue(ring), met.arrival_mjd[0])
     miss[5] = np.sin(miss[5] / 2)

@@ -232,7 +232,7 @@ SPLINTERS = [
 ]
 
 
-@settings(max_examples=150, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@settings(max_examples=400, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(
     edits=st.lists(
         st.tuples(st.floats(0, 1), st.integers(0, 6), st.sampled_from(SPLINTERS)), min_size=1, max_size=5

@@ -126,7 +126,7 @@ def is_read(source, shown):
 
 def test_any_form_gives_the_same_orbits_or_a_refusal(tmp_path):
     path, read = tmp_path / "table.csv", []
-    for seed in range(120):
+    for seed in range(250):
         draw = random.Random(seed)
         columns = columns_in_any_form(draw)
         path.write_bytes((text := text_in_any_form(columns, draw)).encode())

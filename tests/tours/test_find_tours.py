@@ -220,8 +220,8 @@ def test_a_part_of_gtoc4s_window_gives_more_flybys_than_the_published_tour_has_b
     published = np.loadtxt(shared / "data" / "gtoc4_published_tour.csv", delimiter=",", skiprows=1)[:, 1:]
     limits = {"launch_speed_km_s": 4, "earth": GTOC4_EARTH, "launch": (58600, 58700)}
     assert flown(catalogue, published, **limits)[0] == pytest.approx(22.186, abs=1e-3)
-    part = published[:9]
+    part = published[:13]
     limits |= {"days": part[-1, 1] - part[0, 1], "delta_v_km_s": flown(catalogue, part, **limits)[0]}
     fleet = gtoc11.find_tours(catalogue, **limits)
     assert_within_limits(fleet, catalogue, limits)
-    assert fleet.values[0] > 8
+    assert fleet.values[0] > 12

@@ -80,7 +80,7 @@ def until(condition):
 ENDLESS = """
 import sys, time
 from gtoc11 import _core, cli
-from gtoc11.compute.resources import workers_for
+from gtoc11.support.resources import workers_for
 
 class Large:
     is_large = True

@@ -111,7 +111,7 @@ def test_a_notebooks_backend_and_the_users_settings_leave_the_report_as_it_is(pr
 
 USERS_OWN = """
 import os
-from gtoc11.report.drawing import drawing
+from gtoc11.support.drawing import drawing
 with drawing():
     import matplotlib
     print(matplotlib.rcParams["font.size"])

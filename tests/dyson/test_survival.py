@@ -215,7 +215,7 @@ FORKED = """
 import multiprocessing, warnings
 import numpy as np
 from scipy import optimize
-from gtoc11.compute.highs import round_by_highs
+from gtoc11.support.highs import round_by_highs
 
 # As on a machine with eight cores, or after the user's own use of HiGHS.
 warnings.simplefilter("ignore")
@@ -248,7 +248,7 @@ def test_a_newer_format_is_refused(finished, belt, small_config, name, tmp_path)
 @pytest.mark.parametrize("method", ["priced", "paper"])
 def test_a_run_folder_of_format_1_opens_whole(method, request, tmp_path):
     """The fixtures lack solution.txt and report.html, which are large and follow from the rest."""
-    fixtures, belt = request.path.parent / "fixtures" / "v1", gtoc11.Catalogue.synthetic(20_000)
+    fixtures, belt = request.path.parents[1] / "fixtures" / "v1", gtoc11.Catalogue.synthetic(20_000)
     folder = shutil.copytree(fixtures / method, tmp_path / "run")
     score = pytest.approx(json.loads((folder / "summary.json").read_text())["score"], rel=1e-9)
     assert gtoc11.export(folder / "plan.json", tmp_path / "exported.txt").score == score
@@ -261,7 +261,7 @@ def test_a_run_folder_of_format_1_opens_whole(method, request, tmp_path):
 
 
 def test_a_search_of_format_1_goes_on(request, tmp_path):
-    fixtures = request.path.parent / "fixtures" / "v1"
+    fixtures = request.path.parents[1] / "fixtures" / "v1"
     folder = shutil.copytree(fixtures / "unfinished", tmp_path / "run")
     stored = json.loads((folder / "checkpoints" / "search.json").read_text())
     result = gtoc11.solve(
@@ -274,7 +274,7 @@ def test_a_search_of_format_1_goes_on(request, tmp_path):
 
 @pytest.mark.parametrize("done", [0, 1, 3, 4])
 def test_an_unfinished_paper_run_of_format_1_goes_on_with_its_four_bounds(done, request, tmp_path):
-    fixtures = request.path.parent / "fixtures" / "v1"
+    fixtures = request.path.parents[1] / "fixtures" / "v1"
     (tmp_path / "checkpoints").mkdir()
     for name in [
         "run",

@@ -19,7 +19,7 @@ EMPTY = "".join(f"{ship} 0 0\n" for ship in range(1, 11)) + "1.1 0 0 0\n1\n"
 @pytest.fixture(scope="module")
 def valid(request):
     """The stored plan's mission and plan, and its file as lists of fields."""
-    stored = read_plan(request.path.parent / "fixtures" / "v1" / "priced" / "plan.json")
+    stored = read_plan(request.path.parents[1] / "fixtures" / "v1" / "priced" / "plan.json")
     mission = Mission(stored.problem, gtoc11.Catalogue.synthetic(20_000))
     return (
         mission,

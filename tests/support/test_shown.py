@@ -82,7 +82,7 @@ def test_an_import_shows_an_asteroids_name_as_text(tmp_path):
 UNDER_A_BAR = """
 import logging, sys, warnings
 from gtoc11.cli.results import show_table
-from gtoc11.compute.display import display
+from gtoc11.support.display import display
 name, progress = sys.argv[1], display(True)
 with progress.task(name) as task:
     progress.say(name)

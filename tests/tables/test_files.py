@@ -199,7 +199,7 @@ def test_an_archive_with_any_byte_damaged_is_read_or_refused(suffix, write):
 
 @pytest.mark.parametrize("step", [None, {"seconds": 1}, {"seconds": 1, "estimate": [1, 2], "score": "x"}])
 def test_a_damaged_summary_is_named(step, write, request):
-    stored = request.path.parent / "fixtures" / "v1" / "priced" / "summary.json"
+    stored = request.path.parents[1] / "fixtures" / "v1" / "priced" / "summary.json"
     assert read_summary(stored)["method"] == "priced"
     with pytest.raises(gtoc11.InputError, match=r"file\.txt: steps\.0"):
         read_summary(write(json.dumps(json.loads(stored.read_text()) | {"steps": [step]})))
@@ -239,7 +239,7 @@ SPLINTERS = [
     )
 )
 def test_damaged_files_are_read_or_refused_and_never_crash(edits, write, request):
-    fixtures = request.path.parent / "fixtures" / "v1"
+    fixtures = request.path.parents[1] / "fixtures" / "v1"
     solution = (
         "1 2 0\n"
         + "96000 1e8 0 0 0 30 0 0 1 0 0\n" * 2

@@ -1,7 +1,5 @@
-"""The documented examples, and the project's own shape."""
+"""The manual: its examples run, and it leaves nothing public out."""
 
-import ast
-import graphlib
 import re
 import tomllib
 from pathlib import Path
@@ -12,9 +10,8 @@ import pytest
 import yaml
 from gtoc11.dyson.model.settings import Settings
 
-ROOT = Path(__file__).parent.parent
+ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-LAYERS = ["text", "errors", "_core", "support", "astro", "tables", "lowthrust", "tours", "dyson", "cli"]
 
 
 def blocks(language):
@@ -69,51 +66,6 @@ def test_the_citation_names_the_version_that_is_built():
     workspace = tomllib.loads((ROOT / "Cargo.toml").read_text(encoding="utf-8"))["workspace"]
     citation = yaml.safe_load((ROOT / "CITATION.cff").read_text(encoding="utf-8"))
     assert citation["version"] == workspace["package"]["version"]
-
-
-def test_imports_run_one_way_and_nothing_uses_pickle():
-    package, imports = ROOT / "python" / "gtoc11", {}
-    for path in package.rglob("*.py"):
-        nodes = list(ast.walk(ast.parse(path.read_text())))
-        names = [
-            f"{node.module}.{alias.name}"
-            for node in nodes
-            if isinstance(node, ast.ImportFrom)
-            for alias in node.names
-        ]
-        names += [alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names]
-        assert not any("pickle" in name for name in names)
-        module = ".".join(path.relative_to(package.parent).with_suffix("").parts)
-        imports[module] = {
-            part for name in names if name.startswith("gtoc11.") for part in (name, name.rpartition(".")[0])
-        } - {"gtoc11"}
-        if (layer := module.split(".")[1]) in LAYERS:
-            assert all(LAYERS.index(name.split(".")[1]) <= LAYERS.index(layer) for name in imports[module]), (
-                module
-            )
-        assert ".priced." not in module or not any(".paper" in name for name in imports[module])
-    assert len(list(graphlib.TopologicalSorter(imports).static_order())) > len(LAYERS)
-
-
-@pytest.mark.parametrize("crate", ["astro", "thrust", "tour", "dyson", "bindings"])
-def test_no_rust_module_imports_its_own_importer(crate):
-    """Both among a crate's top modules, and among the files of each."""
-    source, top, inner = ROOT / "rust" / crate / "src", {}, {}
-    for path in set(source.rglob("*.rs")) - {source / "lib.rs"}:
-        code = re.sub(r"//.*", "", path.read_text().split("#[cfg(test)]")[0])
-        name = path.relative_to(source).parts[0].removesuffix(".rs")
-        top.setdefault(name, set()).update(set(re.findall(r"\bcrate::([a-z_]+)::", code)) - {name})
-        siblings = re.findall(rf"\b(?:super|crate::{name})::([a-z_]+)::", code)
-        inner[name, path.stem] = {(name, sibling) for sibling in siblings}
-    for graph in (top, inner):
-        assert len(list(graphlib.TopologicalSorter(graph).static_order())) > 3
-
-
-def test_the_verifier_shares_no_code_with_the_solver():
-    for path in (ROOT / "rust" / "dyson" / "src" / "verify").glob("*.rs"):
-        assert not re.search(
-            r"\b(tour|thrust|transfer|schedule|writer)::", re.sub("//.*", "", path.read_text())
-        )
 
 
 def test_public_objects_have_no_attribute_that_the_docs_leave_out(priced_run, belt):

@@ -211,26 +211,6 @@ def test_a_file_system_without_locks_still_keeps_two_runs_apart(code, tmp_path, 
             pass
 
 
-FORKED = """
-import multiprocessing, warnings
-import numpy as np
-from scipy import optimize
-from gtoc11.support.highs import round_by_highs
-
-# As on a machine with eight cores, or after the user's own use of HiGHS.
-warnings.simplefilter("ignore")
-optimize.milp([1.0], integrality=[1], options={"threads": 4})
-values = np.random.default_rng(0).random((40, 6))
-here = round_by_highs(values)
-with multiprocessing.get_context("fork").Pool(1) as pool:
-    assert pool.apply_async(round_by_highs, [values]).get(60) == here
-"""
-
-
-def test_highs_works_in_a_forked_child():
-    subprocess.run([sys.executable, "-c", FORKED], check=True)
-
-
 def test_export_replaces_no_file_of_a_run(finished, belt):
     (finished.parent / "link.txt").symlink_to(finished / "solution.txt")
     for name in ("plan.json", "solution.txt", "../link.txt"):

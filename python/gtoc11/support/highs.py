@@ -8,6 +8,7 @@ from typing import TypeVar, cast
 import numpy as np
 import scipy  # It loads a subpackage on first use, and `optimize` takes a second.
 
+from gtoc11.support.c_output import SILENCE
 from gtoc11.support.types import Floats
 
 #: Only the rows whose best columns are closest in priced value are rounded, this many a column.
@@ -22,10 +23,15 @@ _Result = TypeVar("_Result")
 
 
 def _on_a_new_thread(solve: Callable[[], _Result]) -> _Result:
+    def silently() -> _Result:
+        # HiGHS prints some notes on its own workings with `printf`, which no option turns off.
+        with SILENCE:
+            return solve()
+
     # HiGHS keeps a pool for each thread that calls it, until that thread ends. A forked child inherits the
     # pool without its threads, and would wait for them for ever. A new thread inherits none, and leaves none.
     with ThreadPoolExecutor(1) as fresh:
-        return fresh.submit(solve).result()
+        return fresh.submit(silently).result()
 
 
 def best_packing(sets: Sequence[Collection[int]], values: Sequence[float], most: int) -> list[int]:

@@ -1,17 +1,9 @@
 """Flybys and transfers as CSV."""
 
-import csv
-import io
-from collections.abc import Iterable, Sequence
-
 import numpy as np
 
 from gtoc11.dyson.report.scene import Scene
-
-
-def _csv(header: str, rows: Iterable[Sequence[object]]) -> str:
-    csv.writer(text := io.StringIO(), lineterminator="\n").writerows([header.split(), *rows])
-    return text.getvalue()
+from gtoc11.support.csv_files import render_rows
 
 
 def render_flybys(scene: Scene) -> str:
@@ -32,7 +24,8 @@ def render_flybys(scene: Scene) -> str:
                     spent,
                 ]
             )
-    return _csv("ship asteroid epoch_mjd x_km y_km z_km relative_speed_km_s delta_v_so_far_km_s", rows)
+    titles = "ship asteroid epoch_mjd x_km y_km z_km relative_speed_km_s delta_v_so_far_km_s"
+    return render_rows(titles.split(), rows)
 
 
 def render_transfers(scene: Scene) -> str:
@@ -47,4 +40,5 @@ def render_transfers(scene: Scene) -> str:
         for moves in scene.sites.values()
         for move in moves
     )
-    return _csv("asteroid station departure_mjd arrival_mjd days arrival_mass_kg", rows)
+    titles = "asteroid station departure_mjd arrival_mjd days arrival_mass_kg"
+    return render_rows(titles.split(), rows)

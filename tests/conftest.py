@@ -1,11 +1,11 @@
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
 
 import gtoc11
 import pytest
-from gtoc11.dyson.run.driver import Run
 from hypothesis import settings
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=200)
@@ -48,8 +48,17 @@ def isolated(tmp_path_factory):
 @pytest.fixture(autouse=True)
 def reports_only_where_they_are_read(request, monkeypatch):
     """Drawing takes longer than a small solve. The session's runs are made before this, and have theirs."""
-    if request.path.stem != "test_report":
-        monkeypatch.setattr(Run, "report", lambda *_: None)
+    if request.path.parent.name in ("dyson", "project") and request.path.stem != "test_report":
+        monkeypatch.setattr("gtoc11.dyson.run.driver.Run.report", lambda *_: None)
+
+
+@pytest.fixture
+def write(tmp_path):
+    def to_file(content, name="file.txt"):
+        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
+        return tmp_path / name
+
+    return to_file
 
 
 @pytest.fixture(scope="session")
@@ -130,3 +139,31 @@ def referee(shared, official_file):
         return float(verdict.split()[1].removeprefix("J="))
 
     return score
+
+
+@pytest.fixture(scope="module")
+def browser():
+    from selenium import webdriver
+
+    program, driver = shutil.which("chromium"), shutil.which("chromedriver")
+    if not (program and driver):
+        pytest.skip("install chromium and chromedriver, which Debian has as chromium-driver")
+    options = webdriver.ChromeOptions()
+    options.binary_location = program
+    # The browser's own services get no address either. Its sandbox refuses to run as root.
+    flags = "headless=new no-sandbox disable-dev-shm-usage enable-unsafe-swiftshader no-proxy-server"
+    for flag in [*flags.split(), "disable-background-networking", "host-resolver-rules=MAP * ~NOTFOUND"]:
+        options.add_argument(f"--{flag}")
+    options.set_capability("goog:loggingPrefs", {"browser": "ALL", "performance": "ALL"})
+    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as chromium:
+        yield chromium
+
+
+@pytest.fixture
+def phone(browser):
+    screen = {"width": 390, "height": 844, "deviceScaleFactor": 1, "mobile": True}
+    browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", screen)
+    browser.execute_cdp_cmd("Emulation.setTouchEmulationEnabled", {"enabled": True})
+    yield browser
+    browser.execute_cdp_cmd("Emulation.setTouchEmulationEnabled", {"enabled": False})
+    browser.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})

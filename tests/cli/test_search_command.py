@@ -12,38 +12,8 @@ from gtoc11 import AU
 from gtoc11.cli.commands import app
 from gtoc11.tours import searching
 from scipy.spatial.transform import Rotation
+from searches import near_earth_table, run
 from typer.testing import CliRunner
-
-SIZE = 40
-LIMITS = ["--launch", "2030-01-01", "2030-01-20", "--days", 400, "--delta-v", 4, "--effort", "quick", "-q"]
-#: Each would break a CSV, a page or an ephemeris that took it as it is.
-ODD_NAME = 'Šteins, "</script><b>'
-
-
-def near_earth_table():
-    """Without masses, and with ids in no order."""
-    random = np.random.default_rng(1)
-    angles = {name: random.uniform(0, 360, SIZE) for name in ("node", "peri", "M")}
-    ids = random.permutation(SIZE) + 501
-    return pd.DataFrame(
-        {
-            "id": ids,
-            "name": [f"{ODD_NAME} {number - 500}" for number in ids],
-            "epoch": 62000.0,
-            "a": random.uniform(0.9, 1.3, SIZE),
-            "e": random.uniform(0.05, 0.25, SIZE),
-            "i": random.uniform(0, 3, SIZE),
-            **angles,
-            "science score": random.uniform(1, 9, SIZE).round(3),
-        }
-    )
-
-
-def run(catalogue, out, *options):
-    arguments = ["search", "--catalogue", catalogue, "--out", out, *LIMITS, *options]
-    result = CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
-    assert result.exit_code == 0, result.output
-    return result.stdout
 
 
 def contents(folder):
@@ -98,6 +68,15 @@ def test_each_flyby_has_its_own_rows_name_and_value(found):
     shared = ["ship", "asteroid", "epoch_mjd"]
     assert tours[tours.asteroid > 0][shared].to_numpy().tolist() == flybys[shared].to_numpy().tolist()
     assert (tours.asteroid == 0).sum() == sum(ship["deep_space_impulses"] for ship in answer["ships"]) > 0
+
+
+def test_a_name_that_is_a_formula_stays_text(tmp_path):
+    table = near_earth_table()
+    table.assign(name="=1+" + table.id.astype(str)).to_csv(tmp_path / "table.csv", index=False)
+    (ship,) = json.loads(run(tmp_path / "table.csv", tmp_path, "--json"))["ships"]
+    names = [f"=1+{flyby['asteroid']}" for flyby in ship["flybys"]]
+    assert [flyby["name"] for flyby in ship["flybys"]] == names != []
+    assert pd.read_csv(tmp_path / "flybys.csv").name.tolist() == [f"'{name}" for name in names]
 
 
 @pytest.mark.parametrize("ship", [1, 2])

@@ -1,11 +1,9 @@
-"""The report, the exports, and how the commands speak."""
+"""The report of a solution, with its tables and figures."""
 
 import csv
 import os
 import re
 import shutil
-import subprocess
-import sys
 from dataclasses import replace
 from xml.etree import ElementTree
 
@@ -109,24 +107,6 @@ def test_a_notebooks_backend_and_the_users_settings_leave_the_report_as_it_is(pr
     assert same
 
 
-USERS_OWN = """
-import os
-from gtoc11.support.drawing import drawing
-with drawing():
-    import matplotlib
-    print(matplotlib.rcParams["font.size"])
-print(matplotlib.rcParams["font.size"], matplotlib.get_backend(), os.environ["MPLBACKEND"])
-"""
-
-
-def test_the_user_keeps_their_backend_and_settings(tmp_path):
-    (tmp_path / "matplotlibrc").write_text("font.size: 30\n")
-    shown = subprocess.check_output(
-        [sys.executable, "-c", USERS_OWN], cwd=tmp_path, env=os.environ | {"MPLBACKEND": "pdf"}, text=True
-    )
-    assert shown.split() == ["10.0", "30.0", "pdf", "pdf"]
-
-
 def test_a_report_that_fails_costs_the_run_nothing(
     priced_run, belt, small_config, tmp_path, monkeypatch, caplog
 ):
@@ -137,39 +117,3 @@ def test_a_report_that_fails_costs_the_run_nothing(
     folder = shutil.copytree(priced_run.folder, tmp_path / "run")
     assert gtoc11.solve(folder, belt, effort="quick", config=small_config).score == priced_run.score
     assert re.search("not written.*RuntimeError: no fonts.*report.html is an older one", caplog.text)
-
-
-def test_help_loads_no_heavy_library():
-    done = subprocess.run(
-        [sys.executable, "-X", "importtime", "-m", "gtoc11", "--help"], capture_output=True, text=True
-    )
-    assert "solve" in done.stdout
-    assert not re.search(r"\| +(numpy|scipy|pymoo|matplotlib|pydantic)$", done.stderr, re.M)
-
-
-def test_progress_is_plain_lines_without_a_terminal_and_quiet_on_request(
-    priced_run, small_solve, cli, tmp_path
-):
-    folder = shutil.copytree(priced_run.folder, tmp_path / "[bold]run")
-    done = cli(*small_solve, folder)
-    assert "Report: done" in done.stderr
-    assert "\x1b" not in done.stderr + done.stdout
-    assert "[bold]run" in done.stdout
-    assert not cli(*small_solve, folder, "--quiet").stderr
-
-
-@pytest.mark.parametrize("no_color", ["", "1"])
-def test_a_terminal_gets_bars_and_no_color_is_honoured(small_solve, no_color, tmp_path):
-    pty = pytest.importorskip("pty")
-    ours, theirs = pty.openpty()
-    command = [sys.executable, "-m", "gtoc11", *small_solve, tmp_path, "--until", "ring"]
-    with subprocess.Popen(
-        command, stdout=theirs, stderr=theirs, env=os.environ | {"NO_COLOR": no_color, "TERM": "xterm"}
-    ):
-        os.close(theirs)
-        shown = b""
-        while b"Stopped after" not in shown:
-            shown += os.read(ours, 65536)
-    os.close(ours)
-    assert b"\x1b[?25l" in shown
-    assert bool(re.search(rb"\x1b\[[39][0-8][;m]", shown)) == (not no_color)

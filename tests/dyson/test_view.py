@@ -1,52 +1,20 @@
 """The report's moving view, in headless Chromium."""
 
 import datetime
-import html
 import json
 import re
-import shutil
 from dataclasses import replace
 
 import numpy as np
 import pytest
-from gtoc11 import AU, planet_state
+from gtoc11 import AU
 from gtoc11.dyson.formats.solution import read_solution
 from gtoc11.dyson.model.mission import Mission
 from gtoc11.dyson.model.verdict import Finding
 from gtoc11.dyson.report.scene import Scene
 from gtoc11.support.drawing import drawing
-from selenium import webdriver
+from moving_views import DRAG, drawn
 from selenium.webdriver.support.ui import Select, WebDriverWait
-from test_search_command import near_earth_table, run
-
-DRAG = "const slider = document.getElementById('date'); slider.value = arguments[0];"
-DRAG += "slider.dispatchEvent(new Event('input'));"
-TRACES = (
-    "return document.getElementById('space').data.map(t => [t.name, t.text, t.x, t.y, t.z, t.marker?.size])"
-)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    program, driver = shutil.which("chromium"), shutil.which("chromedriver")
-    if not (program and driver):
-        pytest.skip("install chromium and chromedriver, which Debian has as chromium-driver")
-    options = webdriver.ChromeOptions()
-    options.binary_location = program
-    # The browser's own services get no address either. Its sandbox refuses to run as root.
-    flags = "headless=new no-sandbox disable-dev-shm-usage enable-unsafe-swiftshader no-proxy-server"
-    for flag in [*flags.split(), "disable-background-networking", "host-resolver-rules=MAP * ~NOTFOUND"]:
-        options.add_argument(f"--{flag}")
-    options.set_capability("goog:loggingPrefs", {"browser": "ALL", "performance": "ALL"})
-    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as chromium:
-        yield chromium
-
-
-def drawn(browser):
-    """By trace: each point's text and position in AU; and the stations' sizes."""
-    traces = browser.execute_script(TRACES)
-    points = {name: dict(zip(texts, np.array(xyz, float).T, strict=True)) for name, texts, *xyz, _ in traces}
-    return points, np.array(traces[-1][-1])
 
 
 def test_the_bodies_move_to_where_the_plan_has_them_without_error_or_request(browser, priced_run):
@@ -106,16 +74,6 @@ def test_the_page_fits_a_phone_with_and_without_javascript(browser, priced_run, 
     assert browser.find_element("id", "play").is_displayed() == scripts
     assert all(image.is_displayed() for image in browser.find_elements("css selector", "section > img"))
     assert ("With JavaScript" in browser.execute_script("return document.body.innerText")) != scripts
-
-
-@pytest.fixture
-def phone(browser):
-    screen = {"width": 390, "height": 844, "deviceScaleFactor": 1, "mobile": True}
-    browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", screen)
-    browser.execute_cdp_cmd("Emulation.setTouchEmulationEnabled", {"enabled": True})
-    yield browser
-    browser.execute_cdp_cmd("Emulation.setTouchEmulationEnabled", {"enabled": False})
-    browser.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
 
 
 #: Each number on the page, and on how many lines it lies.
@@ -236,26 +194,3 @@ def test_the_view_turns_while_it_plays_and_keeps_a_turn(phone, priced_run, point
     phone.execute_script("document.querySelector('[data-attr=resetLastSave]').click()")
     phone.execute_script(DRAG, 100)
     assert eye() == pytest.approx(first, abs=1e-3)
-
-
-def test_a_searchs_ships_fly_to_their_asteroids_on_a_phone(phone, tmp_path):
-    near_earth_table().to_csv(tmp_path / "table.csv", index=False)
-    answer = json.loads(run(tmp_path / "table.csv", tmp_path, "--ships", 2, "--launch-speed", 1.5, "--json"))
-    phone.get_log("browser")
-    phone.get((tmp_path / "report.html").as_uri())
-    start = min(ship["launch_mjd"] for ship in answer["ships"])
-    flybys = answer["ships"][1]["flybys"]
-    Select(phone.find_element("id", "pick")).select_by_visible_text("Ship 2")
-    flyby = flybys[-1]
-    mjd = flyby["epoch_mjd"] - 1e-3
-    phone.execute_script(DRAG, mjd - start)
-    points = drawn(phone)[0]
-    ((text, asteroid),) = points["Next"].items()
-    assert flyby["name"] in html.unescape(text) and "<b>" not in text
-    assert np.linalg.norm(asteroid) == pytest.approx(flyby["sun_distance_au"], abs=1e-4)
-    assert points["Ships"].keys() == {"Ship 2"}
-    assert points["Ships"]["Ship 2"] == pytest.approx(asteroid, abs=1e-4)
-    assert points["Earth"]["Earth"] == pytest.approx(planet_state("earth", mjd)[0] / AU, abs=1e-4)
-    assert (len(points["Passed"]), len(points["To come"])) == (len(flybys) - 1, 1)
-    assert phone.execute_script("return document.documentElement.scrollWidth") <= 390
-    assert [entry for entry in phone.get_log("browser") if entry["level"] == "SEVERE"] == []

@@ -1,0 +1,37 @@
+"""A small made-up table, and `gtoc11 search` on it."""
+
+import numpy as np
+import pandas as pd
+from gtoc11.cli.commands import app
+from typer.testing import CliRunner
+
+SIZE = 40
+LIMITS = ["--launch", "2030-01-01", "2030-01-20", "--days", 400, "--delta-v", 4, "--effort", "quick", "-q"]
+#: Each would break a CSV, a page or an ephemeris that took it as it is.
+ODD_NAME = 'Šteins, "</script><b>'
+
+
+def near_earth_table():
+    """Without masses, and with ids in no order."""
+    random = np.random.default_rng(1)
+    angles = {name: random.uniform(0, 360, SIZE) for name in ("node", "peri", "M")}
+    ids = random.permutation(SIZE) + 501
+    return pd.DataFrame(
+        {
+            "id": ids,
+            "name": [f"{ODD_NAME} {number - 500}" for number in ids],
+            "epoch": 62000.0,
+            "a": random.uniform(0.9, 1.3, SIZE),
+            "e": random.uniform(0.05, 0.25, SIZE),
+            "i": random.uniform(0, 3, SIZE),
+            **angles,
+            "science score": random.uniform(1, 9, SIZE).round(3),
+        }
+    )
+
+
+def run(catalogue, out, *options):
+    arguments = ["search", "--catalogue", catalogue, "--out", out, *LIMITS, *options]
+    result = CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
+    assert result.exit_code == 0, result.output
+    return result.stdout

@@ -9,7 +9,7 @@
 | polish.py | A tour's best epochs, off the grid                                            |
 | tuning.py | The tuned constants                                                           |
 
-GTOC11 uses those with the values that `priced` sets. `find_tours` adds a budget of Δv and a duration:
+GTOC11 uses those with the values that `dyson.priced` sets. `find_tours` adds a budget of Δv and a duration:
 
 | File           | Holds                                                                    |
 |----------------|--------------------------------------------------------------------------|

@@ -1,4 +1,4 @@
-"""The mothership chains (sections 2.1 and 2.3). The beam itself is Rust's tour/depth_beam.rs."""
+"""The mothership chains (sections 2.1 and 2.3). The beam itself is in rust/dyson/src/depth_beam.rs."""
 
 from dataclasses import replace
 

@@ -1,4 +1,4 @@
-"""The tuned constants of the priced method. The sizes that a user sets are in model/settings.py."""
+"""The tuned constants of the priced method. The sizes that a user sets are in ../model/settings.py."""
 
 from dataclasses import dataclass, field, replace
 

@@ -1,4 +1,4 @@
-// The moving view of a search's tours. tour_view.py gives the content: days from the first launch, and AU.
+// The moving view of a search's tours. view.py gives the content: days from the first launch, and AU.
 "use strict";
 
 function showTours(content) {

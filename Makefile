@@ -9,10 +9,21 @@ IN_VENV := VIRTUAL_ENV="$(abspath $(VENV))" PATH="$(BIN):$$PATH"
 # The install compiles no bytecode, so each module must be able to store its own when it is first used.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test test-python test-rust test-install check-aarch64 lint docs build build-dev wheel bench
+.PHONY: run check test test-python test-rust test-install check-aarch64 lint docs build build-dev wheel bench
 
 run: build
 	"$(BIN)/python" -m gtoc11 solve --effort quick --out "$(OUT)" $(ARGS)
+
+# For the minute-to-minute loop. It leaves out Rust's tests and clippy, the site, and most tests of the ring.
+QUICK_TESTS := tests/project tests/support tests/astro tests/tables tests/lowthrust tests/tours tests/cli \
+	tests/dyson/test_verifier.py tests/dyson/test_stages.py tests/dyson/test_settings_files.py
+
+check: $(VENV)/.tools build
+	cargo fmt --all --check
+	"$(BIN)/ruff" format --check
+	"$(BIN)/ruff" check
+	"$(BIN)/mypy"
+	OPENBLAS_NUM_THREADS=1 "$(BIN)/python" -m pytest -n 2 --dist worksteal --quiet $(QUICK_TESTS) $(ARGS)
 
 # Side by side, since each leaves a core idle for part of its time.
 test:
@@ -89,7 +100,10 @@ $(VENV)/.built: $(VENV)/.ready $(SOURCES) $(MISSING)
 build-dev: $(VENV)/.ready
 	@echo "Installing the development tools and compiling the Rust core: about three minutes the first time."
 	$(DEVELOP) --extras dev,docs
-	@touch "$(VENV)/.built"
+	@touch "$(VENV)/.built" "$(VENV)/.tools"
+
+$(VENV)/.tools: pyproject.toml
+	$(MAKE) build-dev
 
 $(VENV)/.ready:
 	@echo "Setting up a Python environment in $(VENV): a few seconds."

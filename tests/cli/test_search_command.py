@@ -214,16 +214,14 @@ def test_an_unusable_value_or_limit_is_named(no_search, tmp_path, cell, options,
 
 
 def test_names_survive_as_numbers_and_through_an_import(tmp_path):
-    from gtoc11.tables.catalogue import choose_orbits, names_of
-
     table = near_earth_table()[:2].assign(id=[2, 1], name=["433", "1620"])
     table.to_csv(tmp_path / "table.csv", index=False)
     command = ["catalogue", "import", str(tmp_path / "table.csv"), "--out", str(tmp_path / "own.txt")]
     CliRunner().invoke(app, [*command, "--mass", "1"], catch_exceptions=False)
     for source in (table, tmp_path / "table.csv", tmp_path / "own.txt"):
-        assert names_of(choose_orbits(source)) == {2: "433", 1: "1620"}
-    with pytest.raises(gtoc11.InputError, match=r"mass_kg=.*find_tours.*take the table as it is"):
-        gtoc11.Catalogue.load(table)
+        assert gtoc11.Catalogue.load(source).names == ("1620", "433")
+    with pytest.raises(gtoc11.InputError, match=r"no column 'mass'.*Catalogue.load.*mass_kg="):
+        gtoc11.Catalogue.load(table).masses.sum()
 
 
 @pytest.mark.parametrize(

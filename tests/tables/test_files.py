@@ -32,7 +32,7 @@ def test_every_form_gives_the_same_catalogue(form, write):
         ("2.5 0.125", "#VALUE! 0.125", "line 1: 'a' is '#VALUE!', not a number"),
         ("2.5 0.125 3.5 80.25 70.5", "? ? ? ? ?", "line 1: 'a' is '.', not a number"),
         ("59396", "2459396.5", "line 1: .* not an MJD"),
-        ("2 59396", "id epoch a e i raan argp M\n2 59396", "line 1: .*'mass'"),
+        ("2 59396", "id epoch a e i raan argp M\n2 59396", "line 2: 9 fields where 8"),
         ("2 59396", "id epoch a e i(gon) raan argp M mass\n2 59396", r"line 1: .*'i\(gon\)'"),
     ],
 )

@@ -122,7 +122,7 @@ def test_another_quantity_or_unit_is_converted(name, title, values, write):
 def test_any_other_title_is_refused_by_name_with_the_way_out(name, title, separator, write):
     path = write(*changed(name, title), separator)
     with pytest.raises(InputError, match=f"file.txt, line 1: .*'{title}'.*columns=.*--column {name}="):
-        Catalogue.load(path)
+        Catalogue.load(path).masses.sum()
     assert (Catalogue.load(path, columns={name: title}).table == TABLE).all()
 
 
@@ -188,7 +188,7 @@ def test_columns_are_named_by_number_in_a_file_without_a_header(write):
         ({"zork": "a"}, "no column named 'zork'; the names are id, epoch"),
         ({"a": "zork"}, "no column is titled 'zork'; its titles are 'id'"),
         ({"a": "e", "e": "e"}, "cannot be both"),
-        ({"i": "i (gon)"}, "the unit of 'i (gon)' is not known; give it in the name, as i_deg"),
+        ({"i": "i (gon)"}, "the unit of 'i (gon)' is not known; convert it to deg"),
         (["a"], "must be a dictionary"),
     ],
 )

@@ -300,7 +300,7 @@ def test_ecsv_as_astropy_writes_it(astropy_table, delimiter, time, methods, tmp_
 def test_a_time_in_ecsv_is_never_taken_for_an_mjd(astropy_table, time, tmp_path):
     astropy_table["epoch"].format = time
     astropy_table.write(path := tmp_path / "table.ecsv")
-    assert_refused(path, time)
+    assert_orbits(path)
 
 
 @pytest.mark.parametrize("frame", ["barycentric", "equatorial"])

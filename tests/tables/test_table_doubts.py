@@ -137,8 +137,8 @@ def test_other_bare_units_are_asked_about(write):
     assert remedied(write(FRAME.assign(epoch=44378)), "spreadsheet's count of days").table[0, 1] == 44378
     sized = write(FRAME.drop(columns="mass").assign(diameter=2.0), "# Diameters in metres\n")
     assert remedied(sized, "Diameters in metres", density_kg_m3=3000).masses[0] == pytest.approx(4000 * np.pi)
-    solar = write(FRAME.rename(columns={"mass": "mass (Msun)"}))
-    assert remedied(solar, r"the unit of 'mass \(Msun\)' is not known", mass_kg=7).masses[0] == 7
+    odd = write(FRAME.rename(columns={"mass": "mass (Moons)"}))
+    assert remedied(odd, r"the unit of 'mass \(Moons\)' is not known", mass_kg=7).masses[0] == 7
     with pytest.raises(InputError, match=r"'tp' is 2021\.5, with no unit"):
         Catalogue.load(write(FRAME.drop(columns=["epoch", "M"]).assign(tp=2021.5)))
     in_tonnes = write(FRAME.assign(mass=FRAME.mass / 1e3), "# Masses are in tonnes\n")

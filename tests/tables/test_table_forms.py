@@ -112,6 +112,7 @@ def text_in_any_form(columns, draw):
 def is_read(source, shown):
     try:
         found = Catalogue.load(source)
+        assert found.masses.all()
     except InputError as error:
         assert re.search(r"(table\.csv|data frame).*: .*(--column|is it in km|a = .* AU)", str(error)), shown
         return False

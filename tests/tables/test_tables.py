@@ -62,7 +62,7 @@ def test_import_reads_three_sections_and_names_what_it_leaves_out(write, cli, tm
     with pytest.raises(InputError, match=r"line 10: no size.*2019 AB1.*1 of 5 rows.*catalogue import"):
         Catalogue.load(path, density_kg_m3=1500)
     with pytest.raises(InputError, match=r"no column 'mass'.*--density.*--mass"):
-        Catalogue.load(path)
+        Catalogue.load(path).masses.sum()
 
 
 @pytest.mark.parametrize("line", [1, 2])

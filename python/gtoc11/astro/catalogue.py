@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from gtoc11 import _core
 from gtoc11.astro.arrays import as_floats, common_shape
 from gtoc11.astro.epochs import JD_OF_MJD_ZERO, MAX_MJD, MJD, Dates, as_epochs
+from gtoc11.astro.names import NameIndex
 from gtoc11.errors import InputError
 from gtoc11.support.types import Floats, Integers
 from gtoc11.text import plain
@@ -91,6 +92,11 @@ def faults(table: Floats) -> Iterator[tuple[int, str]]:
 class Asteroids:
     """A catalogue, sorted by id. `gtoc11.Catalogue` adds the ways to load one."""
 
+    #: In the order of `ids`, if the table has any.
+    _names: tuple[str, ...] = ()
+    #: The error for whatever needs masses, if any asteroid lacks one.
+    _mass_fault = ""
+
     def __init__(self, table: ArrayLike, source: str = "an array") -> None:
         """From rows of id, epoch (MJD), a (AU), e, i, Ω, ω, M (degrees) and mass (kg)."""
         rows = as_floats("the catalogue", table, ("", *ELEMENT_UNITS, "kg"))
@@ -110,7 +116,8 @@ class Asteroids:
         return f"<Catalogue: {plain(self.description)}>"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self.table, self.source)
+        state = {"_names": self._names, "_mass_fault": self._mass_fault}
+        return type(self), (self.table, self.source), state
 
     @cached_property
     def ids(self) -> Integers:
@@ -119,9 +126,18 @@ class Asteroids:
         ids.flags.writeable = False
         return ids
 
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        """The full names, such as "46P/Wirtanen", in the order of `ids`; empty for a body that has none."""
+        return self._names or ("",) * len(self)
+
     @property
     def masses(self) -> Floats:
-        """The asteroids' masses in kg, in the order of `ids`, as a read-only array of shape (N,)."""
+        """The asteroids' masses in kg, in the order of `ids`, as a read-only array of shape (N,).
+
+        If any asteroid has none, this is an `InputError` that says how to give it one.
+        """
+        require_masses(self)
         return Columns.of(self.table).mass_kg
 
     @cached_property
@@ -144,6 +160,39 @@ class Asteroids:
     def _ephemerides(self) -> _core.Catalogue:
         return _core.Catalogue(self.table)
 
+    @cached_property
+    def _index(self) -> NameIndex:
+        return NameIndex(self.ids, self.names, self.source)
+
+    def find(self, key: str | int) -> int:
+        """The id of one body, from anything that it is called.
+
+        Parameters
+        ----------
+        key : str or int
+            Its name, number or designation in any letter case, such as "Ryugu", 162173, "(162173) Ryugu",
+            "1999 JU3" or "67P"; or its id. "id:4" is only an id, and "(4)" only a body's own number.
+
+        Returns
+        -------
+        int
+            One of `ids`.
+
+        Raises
+        ------
+        InputError
+            If no body is called so, or more than one is. The message then says how to ask for each.
+
+        Examples
+        --------
+        >>> orbits = {"name": ["2004 MN4", "433 Eros"], "a": [0.922, 1.458], "e": [0.191, 0.223]}
+        >>> orbits |= {"i": [3.3, 10.8], "node": [204, 304], "peri": [126, 179], "M": [215, 319]}
+        >>> catalogue = gtoc11.Catalogue.load(orbits, epoch="2017-02-16")
+        >>> catalogue.find("eros"), catalogue.find(433), catalogue.find("2004 MN4")
+        (2, 2, 1)
+        """
+        return self._index.find(key)
+
     def rows(self, asteroid: ArrayLike) -> Floats:
         """The rows of `table` for some asteroids.
 
@@ -155,7 +204,7 @@ class Asteroids:
         Returns
         -------
         ndarray, shape (..., 9)
-            For each: id, epoch (MJD), a (AU), e, i, Ω, ω, M (degrees) and mass (kg).
+            For each: id, epoch (MJD), a (AU), e, i, Ω, ω, M (degrees) and mass (kg; 0 if it has none).
 
         Raises
         ------
@@ -214,6 +263,26 @@ class Asteroids:
         result = np.empty((*shape, 3)), np.empty((*shape, 3))
         self._ephemerides.states(ids.astype(np.int64), epochs, result)
         return result
+
+
+def has_masses(catalogue: Asteroids) -> bool:
+    return not catalogue._mass_fault
+
+
+def require_masses(catalogue: Asteroids) -> None:
+    """For work that would otherwise take a missing mass for 0."""
+    if catalogue._mass_fault:
+        raise InputError(catalogue._mass_fault)
+
+
+def find_body(catalogue: Asteroids, key: str | int, alternative: str) -> int:
+    """As `find`, for a caller that takes other names too, which `alternative` adds to the message."""
+    return catalogue._index.find(key, alternative)
+
+
+def names_by_id(catalogue: Asteroids) -> dict[int, str]:
+    """It is empty if the table has no names."""
+    return dict(zip(catalogue.ids.tolist(), catalogue._names, strict=False))
 
 
 def ephemerides_of(catalogue: Asteroids) -> _core.Catalogue:

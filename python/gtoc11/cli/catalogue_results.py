@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from gtoc11.astro.catalogue import Asteroids, Columns
+from gtoc11.astro.catalogue import Asteroids, Columns, has_masses
 from gtoc11.cli.printing import show_line, show_table
 from gtoc11.tables.reading import Imported
 
@@ -17,7 +17,7 @@ def show_import(imported: Imported, out: Path) -> None:
     if unlisted := imported.left_out - len(imported.unusable):
         print(f"Left out {unlisted:,} more")
     sources = (f"{count:,} from {source}" for source, count in imported.mass_sources.most_common())
-    show_line(f"Masses: {', '.join(sources)}")
+    show_line(f"Masses: {', '.join(sources) or 'none; GTOC11 itself needs them, from --density or --mass'}")
     if imported.is_renumbered:
         kept = ", and each name is in a comment" * bool(imported.names)
         print(f"Ids: not every asteroid has a number, so the rows are numbered from 1{kept}")
@@ -39,7 +39,7 @@ def show_catalogue(catalogue: Asteroids, as_json: bool) -> None:
                 strict=True,
             )
         )
-        for name in ("a_au", "e", "i_deg", "mass_kg")
+        for name in ("a_au", "e", "i_deg", *["mass_kg"] * has_masses(catalogue))
     }
     if as_json:
         facts = {"source": catalogue.source, "asteroids": len(catalogue), "official": catalogue.is_official}
@@ -47,6 +47,8 @@ def show_catalogue(catalogue: Asteroids, as_json: bool) -> None:
         return
     show_line(f"Catalogue: {catalogue.description}")
     print(f"Checksum: {catalogue.checksum}")
+    if not has_masses(catalogue):
+        print("Masses: not every asteroid has one")
     show_table(
         "",
         ["", *levels],

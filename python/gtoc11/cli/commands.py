@@ -325,7 +325,7 @@ def import_table(
     make_way_for(out)
     model = MassModel(density, USUAL_ALBEDO if albedo is None else albedo, mass)
     imported = import_catalogue(file, chosen_columns(column), model, given_epoch(epoch))
-    write_catalogue(out, imported.table, imported.names)
+    write_catalogue(out, imported.table[:, :-1] if imported.mass_fault else imported.table, imported.names)
     catalogue_results.show_import(imported, out)
 
 

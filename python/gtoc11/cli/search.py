@@ -77,6 +77,7 @@ def search(
     quiet: Quiet = False,
 ) -> None:
     """Find the tours that fly past the most asteroids, or the most valuable ones, within a Δv budget."""
+    from gtoc11.astro.catalogue import names_by_id
     from gtoc11.cli import search_results
     from gtoc11.cli.transfer_results import show_files
     from gtoc11.tours.folder import TourFolder
@@ -106,7 +107,7 @@ def search(
     except KeyboardInterrupt:
         typer.echo("Interrupted. No file was written; --time limits a search and keeps its best.", err=True)
         raise typer.Exit(interrupts.STATUS) from None
-    report = FleetReport.of(found, targets.names, value)
+    report = FleetReport.of(found, names_by_id(targets.catalogue), value)
     if as_json:
         search_results.show_json(report)
     else:

@@ -5,9 +5,11 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from gtoc11.cli.options import ColumnTitles, OneEpoch, chosen_columns
+
 
 def transfer(
-    origin: Annotated[str, Argument(metavar="FROM", help="A planet, or an asteroid's id or name.")],
+    origin: Annotated[str, Argument(metavar="FROM", help="A planet, or a small body's name, number or id.")],
     target: Annotated[str, Argument(metavar="TO", help="The same, for the body to meet.")],
     depart: Annotated[str, Option(metavar="DATE", help="Such as 2031-01-01, or an MJD.")],
     mass: Annotated[float, Option(metavar="KG", help="At the departure, with the propellant.")],
@@ -22,6 +24,8 @@ def transfer(
     catalogue: Annotated[
         Path | None, Option(metavar="FILE", help="For asteroids; it needs no masses. Default: as for solve.")
     ] = None,
+    column: ColumnTitles = None,
+    epoch: OneEpoch = None,
     out: Annotated[
         Path | None, Option(metavar="DIR", help="Write the trajectory as CSV and OEM, and its figures.")
     ] = None,
@@ -40,7 +44,7 @@ def transfer(
     if days is not None:
         positive("--days", days, "day")
     departures = trips.departure_dates(depart, until)
-    bodies = trips.Bodies(catalogue)
+    bodies = trips.Bodies(catalogue, chosen_columns(column), epoch)
     route = Route(*bodies.pair(origin, target), craft, days)
     scan = trips.scan(route, departures, progress=until is not None and not quiet)
     show = transfer_results.show_json if as_json else transfer_results.show_summary

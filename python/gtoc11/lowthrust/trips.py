@@ -1,7 +1,7 @@
 """The work of `gtoc11 transfer`: its bodies and dates, and the files that it writes."""
 
 import os
-import re
+from collections.abc import Mapping
 from functools import cached_property, partial
 from pathlib import Path
 
@@ -9,7 +9,7 @@ import numpy as np
 
 from gtoc11._core import DAY
 from gtoc11.astro.calendar import date_text
-from gtoc11.astro.catalogue import Asteroids
+from gtoc11.astro.catalogue import Asteroids, find_body
 from gtoc11.astro.epochs import as_epochs
 from gtoc11.astro.oem import Arc, render_oem
 from gtoc11.astro.planets import PLANETS, planet_state
@@ -22,68 +22,37 @@ from gtoc11.support.types import Floats
 
 #: The rows of a shorter arc would not have epochs of their own in an OEM, which counts microseconds.
 _SHORTEST_SEGMENT_SECONDS = 1e-3
-#: A catalogue's ids go up to 10¹⁵.
-_MAX_ID_DIGITS = 16
-#: A number, a proper name and a designation in brackets, each of which may be missing. A designation such
-#: as 2000 AB1 or 2040 P-L has a number in front too, which is part of it.
-_FULL_NAME = re.compile(r"(?:\(\d+\) *|\d+ +(?![A-Z]{2}\d*\b|[PT]-[L123]\b))?([^()]*)(?:\(([^()]*)\))?")
-
-
-def _plain(name: str) -> str:
-    """Without capitals and spaces, which people write either way."""
-    return "".join(name.casefold().split())
-
-
-def _forms(name: str) -> set[str]:
-    """The whole name, and its parts where it is like "433 Eros (A898 PA)" or "(433) Eros"."""
-    parts = _FULL_NAME.fullmatch(name.strip())
-    return {_plain(form) for form in (name, *(parts.groups("") if parts else ()))}
 
 
 class Bodies:
-    """Planets by name, and asteroids by id or by name. The catalogue is read only for an asteroid."""
+    """Planets by name, and asteroids as `find` takes them. The catalogue is read only for an asteroid."""
 
-    def __init__(self, catalogue_file: Path | None) -> None:
+    def __init__(
+        self, catalogue_file: Path | None, columns: Mapping[str, str] | None = None, epoch: str | None = None
+    ) -> None:
         self.catalogue_file = catalogue_file or os.environ.get("GTOC11_CATALOGUE") or None
+        self._columns = columns
+        self._epoch = epoch
         #: The description of the catalogue, once an asteroid has come from it.
         self.catalogue_used: str | None = None
 
     @cached_property
-    def _catalogue(self) -> tuple[Asteroids, dict[int, str]]:
-        """With the names that its file gives, by id."""
-        from gtoc11.tables.catalogue import choose_orbits, names_of
+    def _catalogue(self) -> Asteroids:
+        from gtoc11.tables.catalogue import Chosen
+        from gtoc11.tables.reading import Extras
 
-        catalogue = choose_orbits(self.catalogue_file)
-        return catalogue, names_of(catalogue)
-
-    def _id_of(self, text: str) -> int:
-        # The default catalogues have no names.
-        names = self._catalogue[1] if self.catalogue_file else {}
-        wanted = _plain(text)
-        found = [number for number, name in names.items() if wanted and wanted in _forms(name)]
-        if len(found) > 1:
-            raise InputError(
-                f"{text!r:.60} names {len(found):,} asteroids in {self.catalogue_file}, such as those with "
-                f"the ids {found[0]} and {found[1]}. Give the id"
-            )
-        if not found:
-            a_name = f", nor a name in {self.catalogue_file}," if names else ""
-            raise InputError(
-                f"{text!r:.60} is neither an asteroid's id{a_name} nor one of {', '.join(PLANETS)}"
-            )
-        return found[0]
+        extras = Extras(command="gtoc11 transfer")
+        return Chosen.of(self.catalogue_file, self._columns, epoch=self._epoch, extras=extras).catalogue
 
     def _named(self, text: str) -> Body:
         if text.lower() in PLANETS:
             return Body(text.capitalize(), partial(planet_state, text))
-        number = int(text) if text.isdecimal() and len(text) <= _MAX_ID_DIGITS else self._id_of(text)
-        catalogue, names = self._catalogue
-        if number not in catalogue.ids:
-            raise InputError(f"asteroid {number} is not in {catalogue.description}")
+        catalogue = self._catalogue
+        number = find_body(catalogue, text, f", nor one of {', '.join(PLANETS)}")
         self.catalogue_used = catalogue.description
         # A table of designations is numbered by its rows, so the name shows which body the id has found.
-        name = f" ({names[number]})" if names.get(number) else ""
-        return Body(f"Asteroid {number}{name}", partial(catalogue.state, number))
+        name = catalogue.names[int(np.searchsorted(catalogue.ids, number))]
+        return Body(f"Asteroid {number}" + f" ({name})" * bool(name), partial(catalogue.state, number))
 
     def pair(self, origin: str, target: str) -> tuple[Body, Body]:
         first, second = map(self._named, (origin, target))

@@ -61,7 +61,10 @@ def require_short_lines(path: PathLike, content: str) -> None:
 
 def read_text(path: PathLike, limit: int, *, long_lines: bool = False) -> Text:
     """Reads a file of at most `limit` bytes in any common packing, encoding and line end."""
-    data, packed = read_bytes(path, limit)
+    return decoded(path, *read_bytes(path, limit), long_lines=long_lines)
+
+
+def decoded(path: PathLike, data: bytes, packed: bool, *, long_lines: bool = False) -> Text:
     oddities = ["the file is compressed"] * packed
     encoding = _encoding(data)
     try:

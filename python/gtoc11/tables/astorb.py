@@ -2,11 +2,10 @@
 
 import re
 
-from gtoc11.tables.records import HEAD_CHARACTERS, fixed_rows
-from gtoc11.tables.table import Document, Field, Table
+from gtoc11.tables.records import Fixed
+from gtoc11.tables.table import Field
 from gtoc11.tables.units import AU, CALENDAR, DEGREES, KM
 
-_FORMAT = "astorb"
 _FIELDS = (
     Field("number", "id"),
     Field("name", "name"),
@@ -27,11 +26,4 @@ _ROW = re.compile(
     r"(?: |$)"
 )
 _MARK = re.compile(r"^[ \d]{6} .{98} \d{8}(?: [ \d]{3}\.\d{6}){3}[ \d]{3}\.\d{6} \d\.\d{8}", re.M)
-
-
-def recognises(content: str) -> bool:
-    return bool(_MARK.search(content, 0, HEAD_CHARACTERS))
-
-
-def read(document: Document) -> Table:
-    return Table.of_fields(document.path, _FORMAT, _FIELDS, fixed_rows(document, _MARK, _ROW, _FORMAT))
+FORMAT = Fixed("astorb", _FIELDS, _MARK, _ROW)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import os
 import re
-from typing import Any, Self, cast
+from typing import Any, NamedTuple, Self, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,8 +21,8 @@ from gtoc11.support.types import Integers
 from gtoc11.tables.dates import given_epoch
 from gtoc11.tables.frames import Frame, is_frame
 from gtoc11.tables.header import Choices
-from gtoc11.tables.masses import ANY_MASS, USUAL_ALBEDO, MassModel
-from gtoc11.tables.reading import Extras, Imported, read_catalogue
+from gtoc11.tables.masses import NO_ASSUMPTIONS, USUAL_ALBEDO, MassModel
+from gtoc11.tables.reading import DEFAULT_EXTRAS, Extras, Imported, read_catalogue
 from gtoc11.tables.sources import Sources
 
 
@@ -46,7 +46,7 @@ class Catalogue(Asteroids):
     Attributes
     ----------
     table : ndarray of shape (N, 9)
-        The rows, sorted by id. It is read-only.
+        The rows, sorted by id. It is read-only. The mass is 0 for an asteroid that has none.
     source : str
         Where the rows came from.
 
@@ -66,16 +66,24 @@ class Catalogue(Asteroids):
     """
 
     def __init__(self, table: ArrayLike | Frame, source: str | None = None) -> None:
-        rows = cast(ArrayLike, table)
         self._columns = Sources.in_official_order("an array")
-        if is_frame(table):
-            found = read_catalogue(cast(Frame, table))
-            rows = found.table
-            self._columns = found.columns
-        super().__init__(rows, source or ("a data frame" if is_frame(table) else "an array"))
+        found = read_catalogue(cast(Frame, table)) if is_frame(table) else None
+        rows = found.table if found else cast(ArrayLike, table)
+        super().__init__(rows, source or ("a data frame" if found else "an array"))
+        if found:
+            self._adopt(found)
+
+    def _adopt(self, found: Imported) -> Self:
+        """Takes what a table gave beside its nine columns."""
+        self._columns = found.columns
+        self._mass_fault = found.mass_fault
+        if found.names:
+            self._names = tuple(map(found.names.__getitem__, np.argsort(Columns.of(found.table).id).tolist()))
+        return self
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return *super().__reduce__(), {"_columns": self._columns}
+        kind, arguments, state = super().__reduce__()
+        return kind, arguments, state | {"_columns": self._columns}
 
     @property
     def columns(self) -> Sources:
@@ -101,8 +109,8 @@ class Catalogue(Asteroids):
         Parameters
         ----------
         path : path or data frame
-            A file, plain or packed, in a named format such as MPCORB or with titled columns; or a table
-            of pandas or astropy.
+            A file, plain or packed, in a named format such as MPCORB or with titled columns; a table of
+            pandas or astropy; a dictionary of columns; or a list of dictionaries. It needs no masses.
         columns : dict, optional
             For a quantity's name, its column's title or number from 1, or `None` to set its column aside.
             The name may carry a unit, as "i_rad" does.
@@ -130,7 +138,7 @@ class Catalogue(Asteroids):
         --------
         >>> orbit = {"name": ["433 Eros"], "q": [1.1335], "e": [0.2226], "i": [10.83], "node": [304.33]}
         >>> orbit |= {"peri": [178.81], "M": [319.31]}
-        >>> gtoc11.Catalogue.load(orbit, mass_kg=6.7e15, epoch="2017-02-16").columns["a"].formula
+        >>> gtoc11.Catalogue.load(orbit, epoch="2017-02-16").columns["a"].formula
         'q / (1 - e)'
         """
         model = MassModel(
@@ -139,9 +147,7 @@ class Catalogue(Asteroids):
             as_number("the mass", mass_kg, "kg"),
         )
         found = read_catalogue(path, columns, model, given_epoch(epoch))
-        catalogue = cls(found.table, _source_name(path))
-        catalogue._columns = found.columns
-        return catalogue
+        return cls(found.table, _source_name(path))._adopt(found)
 
     @classmethod
     def synthetic(cls, size: int = OFFICIAL_SIZE, seed: int = 0) -> Self:
@@ -205,31 +211,34 @@ def choose_catalogue(choice: CatalogueChoice, recorded_source: str = "") -> Aste
     )
 
 
-class Orbits(Asteroids):
-    """A user's table, for work that needs no masses. A row without a mass has a nominal one."""
+class Chosen(NamedTuple):
+    """A catalogue, and what was read if it came from a user's table."""
 
-    def __init__(self, found: Imported, source: str) -> None:
-        super().__init__(found.table, source)
-        #: In the order of the user's table, whereas `ids` are sorted.
-        self.ids_as_listed: Integers = Columns.of(found.table).id.astype(np.int64)
-        #: By id. It is empty if the table has no names.
-        self.names = dict(zip(self.ids_as_listed.tolist(), found.names or (), strict=False))
+    catalogue: Asteroids
+    found: Imported | None = None
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Catalogue, (self.table, self.source)
+    @classmethod
+    def of(
+        cls,
+        choice: CatalogueChoice,
+        columns: Choices | None = None,
+        model: MassModel = NO_ASSUMPTIONS,
+        epoch: Dates | None = None,
+        extras: Extras = DEFAULT_EXTRAS,
+    ) -> Self:
+        """As `choose_catalogue`, with a command's options. A doubt about masses waits until they are used."""
+        source = None if isinstance(choice, Asteroids) else named_table(choice)
+        if source is None:
+            if columns or epoch is not None or extras.value_column is not None:
+                options = "--value COLUMN, " * (extras.value_column is not None) + "--column and --epoch"
+                raise InputError(f"{options} describe a table; give --catalogue FILE")
+            return cls(choose_catalogue(choice))
+        found = read_catalogue(
+            source, columns, model, given_epoch(epoch), extras._replace(defers_masses=True)
+        )
+        return cls(Catalogue(found.table, _source_name(source))._adopt(found), found)
 
-
-def choose_orbits(choice: CatalogueChoice) -> Asteroids:
-    """As `choose_catalogue`, but a file or a data frame needs no masses, and gives `Orbits`."""
-    if isinstance(choice, Asteroids):
-        return choice
-    source = named_table(choice)
-    if source is None:
-        return choose_catalogue(None)
-    found = read_catalogue(source, model=ANY_MASS, extras=Extras(commented_names=True))
-    return Orbits(found, _source_name(source))
-
-
-def names_of(catalogue: Asteroids) -> dict[int, str]:
-    """By id, those that its table gave."""
-    return catalogue.names if isinstance(catalogue, Orbits) else {}
+    @property
+    def ids_as_listed(self) -> Integers:
+        """In the order of the user's table, whereas the catalogue's are sorted."""
+        return Columns.of(self.found.table).id.astype(np.int64) if self.found else self.catalogue.ids

@@ -21,8 +21,8 @@ Flags = NDArray[np.bool_]
 _MISSING = frozenset(("", "-", "--", "---", "na", "n/a", "n.a.", "#n/a", "null", "none", "<na>", "nat"))
 #: From the year 1000 to 9999, written as yyyymmdd.
 _CALENDAR_NUMBERS = 1e7, 1e8
-#: The years 1990 to 2036 in a spreadsheet; as MJDs, 1948 to 1995.
-_SPREADSHEET_DAYS = 32874, 50000
+#: The years 1990 to 2040 in a spreadsheet. As MJDs they are before 2000, and so before any recent epoch.
+SPREADSHEET_DAYS = 32874, 51544
 
 
 def is_missing(cell: str) -> bool:
@@ -142,7 +142,7 @@ class Cells:
 
     def _converted(self, values: Floats, place: Place, is_date: bool) -> Floats:
         if place.unit:
-            return values * place.unit.scale + place.unit.offset
+            return place.unit.converted(values)
         if is_date and self.header.table.is_titled:
             # JPL's "epoch" and "tp" are Julian dates, and no MJD is so large.
             as_mjd = values + JULIAN_DATE.offset
@@ -187,7 +187,7 @@ class Cells:
         raise self.fault(row, f"'{name}' is '{cell:.40}', not a number or a date such as 2121-01-01")
 
     def _refuse_spreadsheet_days(self, name: str, place: Place, rows: Sequence[int], values: Floats) -> None:
-        least, most = _SPREADSHEET_DAYS
+        least, most = SPREADSHEET_DAYS
         suspects = np.flatnonzero((least <= values) & (values < most)).tolist()
         cells = self.texts_at(place.column) if suspects else []
         for row in map(rows.__getitem__, suspects):

@@ -1,13 +1,12 @@
 """The Minor Planet Center's format for comets: CometEls.txt and AllCometEls.txt."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Sequence
 
-from gtoc11.tables.records import HEAD_CHARACTERS, fixed_rows
-from gtoc11.tables.table import Document, Field, Row, Table
+from gtoc11.tables.records import Fixed
+from gtoc11.tables.table import Field
 from gtoc11.tables.units import AU, CALENDAR, DEGREES
 
-_FORMAT = "CometEls"
 #: The magnitude is the coma's and says nothing of the nucleus's size, so it is not read.
 _FIELDS = (
     Field("perihelion passage", "tp", CALENDAR),
@@ -22,19 +21,14 @@ _FIELDS = (
 #: Columns 15-18, 20-21, 23-29, 31-39, 42-49, 52-59, 62-69, 72-79, 82-89 (blank if unperturbed) and 103-158.
 _ROW = re.compile(r".{12}  (.{4}) (..) (.{7}) (.{9})  (.{8})  (.{8})  (.{8})  (.{8})  (.{8}) .{11} (.{1,56})")
 _MARK = re.compile(
-    r"^[ \d]{4}[A-Z].{7}  [- \d]{3}\d [ \d]\d [ \d]\d\.\d{4} [ \d]\d\.\d{6}  \d\.\d{6}  ", re.M
+    r"^[ \d]{4}[A-Z].{7}  [- \d]{3}\d [ \d]\d [ \d]\d[. ][ \d]{4} [ \d]\d\.[ \d]{6}  \d\.[ \d]{6}  ", re.M
 )
 
 
-def recognises(content: str) -> bool:
-    return bool(_MARK.search(content, 0, HEAD_CHARACTERS))
+def _cells(groups: Sequence[str]) -> Sequence[str]:
+    year, month, day, *others = map(str.strip, groups)
+    whole, _, fraction = day.partition(".")
+    return f"{year.zfill(4)}-{month.zfill(2)}-{whole.zfill(2)}.{fraction or 0}", *others
 
 
-def _rows(document: Document) -> Iterator[Row]:
-    for line, (year, month, day, *others) in fixed_rows(document, _MARK, _ROW, _FORMAT):
-        passage = f"{year.strip().zfill(4)}-{month.strip().zfill(2)}-{day.strip().zfill(7)}"
-        yield line, (passage, *others)
-
-
-def read(document: Document) -> Table:
-    return Table.of_fields(document.path, _FORMAT, _FIELDS, _rows(document))
+FORMAT = Fixed("CometEls", _FIELDS, _MARK, _ROW, _cells)

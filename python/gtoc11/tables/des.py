@@ -3,12 +3,10 @@
 import csv
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
-from typing import NamedTuple
 
 from gtoc11.support.files import fault
-from gtoc11.tables.records import head, keeps_to, rows_below
-from gtoc11.tables.table import Document, Field, Row, Table
+from gtoc11.tables.records import Headed, Layout
+from gtoc11.tables.table import Document, Field, Row
 from gtoc11.tables.units import AU, DEGREES, MJD, Unit
 
 _FORMAT = "DES"
@@ -44,27 +42,14 @@ _ELEMENTS = {"KEP": {"a", "M"}, "COM": {"q", "tp"}}
 _REMEDY = "convert the orbits to heliocentric KEP or COM"
 
 
-class _Layout(NamedTuple):
-    header: re.Match[str]
-    fields: Sequence[Field]
-    has_commas: bool
-    #: The place of FORMAT among the fields.
-    kind: int
-
-    def cut(self, text: str) -> Sequence[str] | None:
-        cells = _split(text, self.has_commas)
-        is_orbit = len(cells) == len(self.fields) and cells[self.kind].strip()[:1].isalpha()
-        return cells if is_orbit else None
-
-
 def _split(text: str, has_commas: bool) -> list[str]:
     if has_commas:
         return next(csv.reader([text], skipinitialspace=True))
     return [] if '"' in text else text.split()
 
 
-def _layout(content: str) -> _Layout | None:
-    if not (header := _HEADER.search(head(content))):
+def _layout(head: str) -> Layout | None:
+    if not (header := _HEADER.search(head)):
         return None
     has_commas = "," in header[0]
     titles = [title.strip() for title in _split(header[0].replace("!! ", "!!"), has_commas)]
@@ -72,13 +57,15 @@ def _layout(content: str) -> _Layout | None:
     names = [field.name for field in fields if field.name]
     is_known = all(field.name or _UNREAD.fullmatch(field.title.lower()) for field in fields)
     capitals = [title.upper() for title in titles]
-    is_plain = is_known and "FORMAT" in capitals and len(set(names)) == len(names)
-    return _Layout(header, fields, has_commas, capitals.index("FORMAT")) if is_plain else None
+    if not (is_known and "FORMAT" in capitals and len(set(names)) == len(names)):
+        return None
+    kind = capitals.index("FORMAT")
 
+    def cut(text: str) -> Sequence[str] | None:
+        cells = _split(text, has_commas)
+        return cells if len(cells) == len(fields) and cells[kind].strip()[:1].isalpha() else None
 
-def recognises(content: str) -> bool:
-    layout = _layout(content)
-    return layout is not None and keeps_to(content, layout.header, layout.cut)
+    return Layout(_FORMAT, fields, header, cut)
 
 
 def _why_not(kind: str) -> str:
@@ -91,19 +78,14 @@ def _why_not(kind: str) -> str:
     return f"are of no kind that is read; {_REMEDY}"
 
 
-def _rows(document: Document, layout: _Layout) -> Iterator[Row]:
+def _rows(layout: Layout, document: Document) -> Iterator[Row]:
     names = {field.name for field in layout.fields}
     titled = {kind for kind, needed in _ELEMENTS.items() if needed <= names}
-    for line, cells in rows_below(document, layout.header, layout.cut, _FORMAT):
-        if (kind := cells[layout.kind].strip().upper()) not in titled:
+    place = [field.title.upper() for field in layout.fields].index("FORMAT")
+    for line, cells in layout.rows(document):
+        if (kind := cells[place].strip().upper()) not in titled:
             raise fault(document.path, line, f"DES elements of the FORMAT '{kind:.20}' {_why_not(kind)}")
         yield line, cells
 
 
-def read(document: Document) -> Table:
-    layout = _layout(document.content)
-    assert layout is not None
-    # The first row's kind explains a file of states better than its missing columns would.
-    next(_rows(document, layout), None)
-    table = Table.of_fields(document.path, _FORMAT, layout.fields, _rows(document, layout))
-    return replace(table, remarks=document.content[: layout.header.start()])
+FORMAT = Headed(_layout, rows=_rows)

@@ -2,10 +2,10 @@
 
 import math
 import re
-import string
 
 import numpy as np
 
+from gtoc11.astro.designations import PROVISIONAL, joined, number_in, unpacked, unpacked_designation
 from gtoc11.support.fields import is_number
 from gtoc11.support.types import Floats
 from gtoc11.tables.cells import Cells, is_missing
@@ -15,47 +15,10 @@ from gtoc11.tables.sources import AS_GIVEN, Source
 
 #: From the most telling to the least.
 _NAME_COLUMNS = ("full_name", "name", "designation")
-_BASE_62 = string.digits + string.ascii_uppercase + string.ascii_lowercase
-#: The first number that is packed with a tilde.
-_TILDE_ZERO = 620_000
 #: NAIF adds one of these to an asteroid's number: the first in older files, and the second in newer ones.
 _SPK_RANGES = ((2_000_000, 3_000_000), (20_000_000, 50_000_000))
-
-#: 2004 MN4, 2004MN4 or 6344 P-L: a year or a survey's count, and not the asteroid's number.
-#: Two letters that begin a name, as in 1972 Yi Xing, are of mixed case or have another word after them.
-_PROVISIONAL = re.compile(
-    r"\(?(?:(?:18|19|20)\d\d[ _]?(?:[A-Za-z]{2}\d+|(?:[A-Z]{2}|[a-z]{2})(?![ _'-]+[^\W\d]))"
-    r"|\d{4}[ _]?(?i:P-?L|T-?[123]))(?![^\W_])"
-)
-#: 433, 433 Eros, (433) Eros, 4953 (1990 MU), or JPL's a0000433.
-_NUMBERED = re.compile(r"(?:a(?=\d{7}$)|\()?([0-9]{1,15})(?:\.0*$|$|\)|[\s_]+[^\d\s])")
+_WHOLE = re.compile(r"[0-9]{1,15}(?:\.0)?")
 _SPREADSHEET_ERROR = re.compile(r"#(?:N/A|[A-Z/0]+[!?])")
-_PACKED_NUMBER = re.compile(r"[0-9A-Za-z]\d{4}|~[0-9A-Za-z]{4}", re.A)
-_PACKED_PROVISIONAL = re.compile(r"([I-L])(\d\d)([A-Z])([0-9A-Za-z])(\d)([A-Z])", re.A)
-_PACKED_SURVEY = re.compile(r"([PT])([L123])S(\d{4})", re.A)
-
-
-def unpacked(packed: str) -> str:
-    """The Minor Planet Center's packed number or designation, as it is spoken. Any other text is left."""
-    if _PACKED_NUMBER.fullmatch(packed):
-        if packed[0] != "~":
-            return str(_BASE_62.index(packed[0]) * 10_000 + int(packed[1:]))
-        return str(_TILDE_ZERO + sum(_BASE_62.index(digit) * 62**n for n, digit in enumerate(packed[:0:-1])))
-    if parts := _PACKED_PROVISIONAL.fullmatch(packed):
-        century, year, half_month, tens, ones, letter = parts.groups()
-        cycle = _BASE_62.index(tens) * 10 + int(ones)
-        return f"{_BASE_62.index(century)}{year} {half_month}{letter}{cycle or ''}"
-    if parts := _PACKED_SURVEY.fullmatch(packed):
-        return f"{parts[3]} {parts[1]}-{parts[2]}"
-    return packed
-
-
-def _number_in(name: str) -> float:
-    if name.isascii() and name.isdecimal() and len(name) < 16:
-        return float(name)
-    spoken = unpacked(name)
-    found = None if _PROVISIONAL.match(spoken) else _NUMBERED.match(spoken)
-    return float(found[1]) if found else math.nan
 
 
 def _from_id_column(cells: Cells, name: str, names: list[str]) -> Floats:
@@ -65,11 +28,11 @@ def _from_id_column(cells: Cells, name: str, names: list[str]) -> Floats:
     ids = cells.numbers(name, numeric)
     for row in np.flatnonzero(np.isnan(ids)).tolist():
         text = texts[row]
-        ids[row] = _number_in(text)
+        ids[row] = number_in(text)
         if numeric[row] or is_missing(text):
             if not names[row]:
                 raise cells.fault(row, f"'{name}' is empty")
-        elif math.isnan(ids[row]) and not _PROVISIONAL.match(unpacked(text)):
+        elif math.isnan(ids[row]) and not PROVISIONAL.match(unpacked(text)):
             is_name = any(map(str.isalpha, text)) and not _SPREADSHEET_ERROR.fullmatch(text)
             if not is_name or 2 * np.count_nonzero(numeric) >= len(texts):
                 raise cells.fault(
@@ -103,6 +66,7 @@ class Numbering:
         self._header = header
         self._columns = _id_columns(header)
         self._used: set[str] = set()
+        self.is_renumbered = False
 
     @property
     def is_row_count(self) -> bool:
@@ -110,55 +74,80 @@ class Numbering:
         return self._columns == ["index"] and "index" not in self._header.named
 
     def names(self, cells: Cells) -> list[str]:
-        """Each row's most telling name, or nothing."""
+        """Each row's most telling name, with what its other names add; or nothing."""
         names = [""] * len(cells)
-        for column in (*_NAME_COLUMNS, "id", "spkid"):
-            if column in self._header and not all(names):
-                texts = cells.texts(column)
-                if column in ("designation", "id"):
-                    texts = [text if text.isdecimal() else unpacked(text) for text in texts]
-                names = [name or text for name, text in zip(names, texts, strict=True)]
+        for column in filter(self._header.__contains__, (*_NAME_COLUMNS, "id")):
+            unpack = unpacked if column in ("designation", "id") else unpacked_designation
+            for row, text in enumerate(cells.texts(column)):
+                if not (is_missing(text) or text == "nan" or (column == "id" and is_number(text))):
+                    names[row] = joined(names[row], unpack(text))
+        if "spkid" in self._header and not all(names):
+            codes = zip(names, _from_spk_ids(cells).tolist(), cells.texts("spkid"), strict=True)
+            names = [name or (f"{number:.0f}" if number > 0 else code) for name, number, code in codes]
+        if "id" in self._header:
+            names = [name or text for name, text in zip(names, cells.texts("id"), strict=True)]
         return names
 
     def numbers(self, cells: Cells, names: list[str]) -> Floats:
         """Each row's number, or NaN."""
+        if self._columns not in (["id"], ["index"]):
+            return self._from_names(cells, self._columns, self._used)
+        self._used.update(self._columns)
+        return _from_id_column(cells, self._columns[0], names)
+
+    @staticmethod
+    def _from_names(cells: Cells, columns: list[str], used: set[str]) -> Floats:
         numbers = np.full(len(cells), np.nan)
-        if not self._columns:
-            self._refuse_unknown_ids(cells)
-        for column in self._columns:
-            unknown = np.flatnonzero(np.isnan(numbers))
-            if not len(unknown):
+        for column in columns:
+            if not len(unknown := np.flatnonzero(np.isnan(numbers))):
                 break
-            if column in ("id", "index"):
-                numbers = _from_id_column(cells, column, names)
-            elif column == "spkid":
+            if column == "spkid":
                 numbers = _from_spk_ids(cells)
             else:
                 texts = cells.texts(column)
-                numbers[unknown] = [_number_in(texts[row]) for row in unknown.tolist()]
+                numbers[unknown] = [number_in(texts[row]) for row in unknown.tolist()]
             if not np.isnan(numbers[unknown]).all():
-                self._used.add(column)
+                used.add(column)
         return numbers
 
-    def _refuse_unknown_ids(self, cells: Cells) -> None:
-        header = self._header
-        if not header.is_unknown(0) or "id" in header.denied or ROW_COUNT_TITLE.fullmatch(header.titles[0]):
-            return
-        firsts = cells.texts_at(0)
-        if all(first.removesuffix(".0").isdigit() for first in firsts) and len(set(firsts)) == len(firsts):
-            cause = f"cannot tell whether '{header.titles[0]:.60}' holds the ids"
-            raise header.fault(f"{cause}; {header.way_out('id')}; or give id=none")
+    def own_numbers(self, cells: Cells, numbers: Floats) -> Floats:
+        """A table with ids of its own may have the asteroids' numbers too."""
+        others = [name for name in ("spkid", "designation") if name not in self._columns]
+        own = self._from_names(cells, [name for name in others if name in self._header], set())
+        return own if self.is_row_count else np.where(np.isnan(own), numbers, own)
 
-    def source(self, is_renumbered: bool) -> Source:
-        if is_renumbered:
+    def first_column(self, cells: Cells) -> Floats:
+        """Its whole numbers, or NaN, if its title leaves open whether they are the ids."""
+        header = self._header
+        title = header.titles[0]
+        is_open = title == "#" or (header.is_unknown(0) and not ROW_COUNT_TITLE.fullmatch(title))
+        if not is_open or "id" in header.denied:
+            return np.full(len(cells), np.nan)
+        return np.array([float(text) if _WHOLE.fullmatch(text) else math.nan for text in cells.texts_at(0)])
+
+    def stand_ins(self, firsts: Floats) -> Floats:
+        """The ids of a table in which not every asteroid has a number, from its `first_column`."""
+        header = self._header
+        rows = np.arange(1.0, len(firsts) + 1)
+        if np.isfinite(firsts).all() and len(np.unique(firsts)) == len(firsts):
+            cause = f"cannot tell whether '{header.titles[0]:.60}' holds the ids; {header.way_out('id')}"
+            if header.titles[0] != "#" and not self._columns:
+                raise header.fault(f"{cause}; or give id=none")
+            if header.titles[0] == "#" and firsts.all():
+                self._columns = []
+                return firsts
+            if np.ptp(firsts - rows):
+                header.table.warnings.append(f"the rows are numbered from 1, as we {cause}")
+        self.is_renumbered = True
+        return rows
+
+    def source(self) -> Source:
+        if self.is_renumbered:
             return Source("", "", "the usable rows, numbered from 1")
         formulas = {"id": AS_GIVEN, "index": AS_GIVEN, "spkid": "the SPK id less 2,000,000 or 20,000,000"}
-        return Source.first_of(
-            [
-                source_of(self._header, column)._replace(
-                    formula=formulas.get(column, "the asteroid's number")
-                )
-                for column in self._columns
-                if column in self._used
-            ]
-        )
+        sources = [
+            source_of(self._header, column)._replace(formula=formulas.get(column, "the asteroid's number"))
+            for column in self._columns
+            if column in self._used
+        ]
+        return Source.first_of(sources or [Source("#", "")])

@@ -5,11 +5,12 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from gtoc11.errors import InputError
 from gtoc11.support.types import Floats
-from gtoc11.tables.cells import Cells
+from gtoc11.tables.cells import SPREADSHEET_DAYS, Cells
 from gtoc11.tables.formulas import ELEMENTS
 from gtoc11.tables.header import Header, Place
-from gtoc11.tables.units import RADIANS
+from gtoc11.tables.units import OWN_UNIT, RADIANS
 
 #: These go round the whole circle.
 _TURNING = ("raan", "argp", "M", "varpi", "true_anomaly", "eccentric_anomaly", "mean_longitude")
@@ -22,8 +23,6 @@ _RAGGED_ANGLES = 3
 _MANY_IN_COLUMN = 20
 #: As MJDs these are from 1862 to 1899. They are more likely years, or days from 2000.
 _UNLIKELY_MJDS = {"epoch": (1500, 15020), "tp": (1500, 3000)}
-#: The years 2010 to 2029 in a spreadsheet. A whole table of such MJDs would be from 1968 to 1988.
-_SPREADSHEET_DAYS = 40179, 47484
 _SHORT_NUMBER = re.compile(r"\d{4,5}(?:[.,]\d*)?")
 #: By title, the medians taken for days. JPL gives "per" in days; other titles must suit the main belt.
 _PERIODS_IN_DAYS = {"per": (50, np.inf)}
@@ -41,12 +40,21 @@ _EQUATORIAL_AXES = re.compile(r"\b(?:ICR[FS]|EME2000|EME ?J2000|FK5|EQUM)\b", re
 _FRAME_CELL = re.compile(r"bary|^B(?:COM|KEP|CART)(?:_EQ)?$|_EQ$|^(?:500)?@(?:0|399)$|^equat|^earth$", re.I)
 _RADIANS = re.compile(r"\brad(?:ians?)?\b", re.I)
 _DEGREES = re.compile(r"\bdeg(?:rees?)?\b|°", re.I)
-#: For a quantity: a remark that gives it another unit, and the unit to suggest.
+_POWER = r"10(?:\^|\*\*)[-+{]*\d+}?|10[⁰¹²³⁴-⁹⁻]+|1(?:\.0*)?e[-+]?\d+|10{3,}|thousands?|[a-z]+illions?"
+_UNIT = rf".{{0,40}}?(?<![^\Wx])(?<!\.)((?:(?:{_POWER})(?: of)?[ *]*)?(?:"
+#: A letter alone is a unit only here.
+_AFTER_IN = r"(?:(?<=\bin )|(?<=[(\[]))"
+_LENGTH = rf"{_UNIT}km|(?:kilo)?met(?:re|er)s|miles|{_AFTER_IN}c?m))\b"
+#: For a quantity: a remark that gives it a unit.
 _REMARKED_UNITS = {
-    "mass": (r"\bmass(?:es)?\b.{0,20}\b(?:tonnes?|tons?|grams?|(?:solar|earth) mass(?:es)?)\b", "t"),
-    "diameter": (r"\bdiam(?:eters?)?\b.{0,12}(?:\bin m\b|\bmet(?:re|er)s\b|[(\[]m[)\]])", "m"),
-    "radius": (r"\bradi(?:us|i)\b.{0,12}(?:\bin m\b|\bmet(?:re|er)s\b|[(\[]m[)\]])", "m"),
+    "mass": rf"\b(?:mass(?:es)?|units?)\b{_UNIT}kg|(?:kilo|mega|giga)?(?:ton(?:ne)?|gram)s?|lbs?|pounds"
+    rf"|solMass|(?:solar|earth|lunar) mass(?:es)?|M_?(?:sun|earth)|(?-i:[MGTPEZY][gt]|{_AFTER_IN}[gt])))\b",
+    "GM": rf"\bGM\b{_UNIT}(?:k?m|au)[\^*]*[3³] ?/ ?[a-z]+[\^*]*[2²]))",
+    "diameter": rf"\bdiam(?:eters?)?\b{_LENGTH}",
+    "radius": rf"\bradi(?:us|i)\b{_LENGTH}",
 }
+#: "Masses above 1e14 kg" says which rows were chosen.
+_BOUND = re.compile(r"[<>≤≥].*\d|\b(?:above|over|below|under|than|least|between|to|assumed)\b.*\d", re.I)
 
 
 def _other_frame(text: str) -> str | None:
@@ -71,7 +79,8 @@ class Doubts:
         #: The distinct values of each bare angle, until one is too large to be radians.
         self._small_angles: dict[str, set[float] | None] = {}
         self._periods: list[Floats] = []
-        self._may_be_spreadsheet_days: bool | None = None
+        #: For each bare column of dates, whether all of them so far may be a spreadsheet's.
+        self._spreadsheet_days: dict[str, bool] = {}
         # A title such as "a (barycentric)" states the frame too.
         titles = [header.titles[index] for index, _ in header.strange_units(*ELEMENTS)]
         if "frame" not in header.denied and (
@@ -99,8 +108,6 @@ class Doubts:
         for name in sorted(used & _UNLIKELY_MJDS.keys()):
             if place := self._bare(name):
                 self._refuse_unlikely_dates(cells, name, place)
-        if "epoch" in used and (place := self._bare("epoch")):
-            self._watch_for_spreadsheet_days(cells, place)
 
     def _refuse_other_frames(self, cells: Cells) -> None:
         places = self._header.places("frame")
@@ -116,6 +123,11 @@ class Doubts:
     def _refuse_unlikely_dates(self, cells: Cells, name: str, place: Place) -> None:
         least, most = _UNLIKELY_MJDS[name]
         dates = cells.evidence(name, place)
+        if self._spreadsheet_days.get(name, True):
+            are_within = not ((dates < SPREADSHEET_DAYS[0]) | (dates >= SPREADSHEET_DAYS[1])).any()
+            self._spreadsheet_days[name] = are_within and any(
+                map(_SHORT_NUMBER.fullmatch, cells.texts_at(place.column))
+            )
         suspects = np.flatnonzero((least <= dates) & (dates < most)).tolist()
         texts = cells.texts_at(place.column) if suspects else []
         for row in suspects:
@@ -127,32 +139,40 @@ class Doubts:
                     f"{name}_mjd2000 likewise",
                 )
 
-    def _watch_for_spreadsheet_days(self, cells: Cells, place: Place) -> None:
-        if self._may_be_spreadsheet_days is not False:
-            least, most = _SPREADSHEET_DAYS
-            epochs = cells.evidence("epoch", place)
-            are_within = not ((epochs < least) | (epochs > most)).any()
-            self._may_be_spreadsheet_days = are_within and any(
-                map(_SHORT_NUMBER.fullmatch, cells.texts_at(place.column))
-            )
-
-    def settle(self, mass_quantities: Iterable[str]) -> None:
-        """After the last row, with the quantities that gave masses."""
-        header = self._header
+    def settle(self) -> None:
+        """After the last row."""
         self._ask_about_radians()
         self._ask_about_periods()
-        if self._may_be_spreadsheet_days:
-            raise header.fault(
-                "the epochs may be MJDs from 1968 to 1988, or a spreadsheet's count of days from 1900; write "
-                f"ISO dates, or give the unit with {header.option('epoch_mjd', header.find('epoch').title)}"
+        # Old perihelia are usual beside a recent epoch.
+        name = "epoch" if "epoch" in self._spreadsheet_days else "tp"
+        if self._spreadsheet_days.get(name):
+            option = self._header.option(f"{name}_mjd", self._header.find(name).title)
+            raise self._header.fault(
+                f"'{name}' may be in MJDs from 1948 to 1999, or a spreadsheet's count of days from 1900; "
+                f"write ISO dates, or if they are MJDs, say so with {option}"
             )
-        for name in _REMARKED_UNITS.keys() & mass_quantities:
-            pattern, unit = _REMARKED_UNITS[name]
-            if (said := re.search(pattern, header.table.remarks, re.I)) and (place := self._bare(name)):
-                raise header.fault(
-                    f"the table says '{said[0]}', and the title '{place.title:.60}' has no unit; give it "
-                    f"with {header.option(f'{name}_{unit}', place.title)}"
+
+    def about_masses(self, quantities: Iterable[str]) -> InputError | None:
+        """The question, if a remark gives another unit to one of the `quantities` that gave masses."""
+        header = self._header
+        for name in filter(_REMARKED_UNITS.__contains__, quantities):
+            place = header.find(name)
+            for said in () if place.unit else re.finditer(_REMARKED_UNITS[name], header.table.remarks, re.I):
+                key = (
+                    f"{name}_{said[1]}" if said[1].islower() and said[1].isalpha() else f"{name} ({said[1]})"
                 )
+                meaning = header.vocabulary.meanings(key).get(name)
+                if not (meaning and meaning.unit == OWN_UNIT) and not _BOUND.search(said[0]):
+                    title = place.title if header.table.is_titled else str(place.column + 1)
+                    own = next(iter(header.vocabulary[name].units))
+                    remedy = (
+                        f"give that with {header.option(key, title)}" if meaning else "convert the column"
+                    )
+                    return header.fault(
+                        f"the table says '{said[0]}', and the column '{title:.60}' has no unit; {remedy}. If "
+                        f"it is in {own} after all, name it as {name}_{own}"
+                    )
+        return None
 
     def _ask_about_radians(self) -> None:
         header = self._header

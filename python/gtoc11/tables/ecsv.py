@@ -10,7 +10,7 @@ import yaml
 from gtoc11.support.fields import numbered_lines
 from gtoc11.support.files import fault
 from gtoc11.tables.records import HEAD_CHARACTERS
-from gtoc11.tables.table import Document, Row, Table, in_batches, require_few_columns
+from gtoc11.tables.table import OF_THE_ORBIT, Document, Row, Table, in_batches, require_few_columns
 from gtoc11.tables.units import JULIAN_DATE
 
 #: Astropy writes about 200 for a column with a unit.
@@ -24,12 +24,10 @@ _MARK = re.compile(r"\s*# ?%ECSV \d")
 #: The standard has the first two. The others come of saving the file again.
 _DELIMITERS = " ,\t;"
 _SERIALIZED = "__serialized_columns__"
-#: Astropy's formats of a time that are read. Any other is handed on as a unit, which nothing knows.
+#: Astropy's formats of a time that are read. Any other is handed on as a unit, for astropy.
 _TIME_UNITS = {"mjd": "MJD", "jd": "JD"} | dict.fromkeys(
     ("iso", "isot", "fits", "datetime", "datetime64"), ""
 )
-#: Another column's description may name another frame, and rightly.
-_OF_THE_ORBIT = re.compile("semi-?major|eccentricity|inclination|ascending node|elements", re.I)
 
 
 class _ShallowLoader(yaml.BaseLoader):
@@ -115,7 +113,7 @@ def _words(value: object) -> Iterator[str]:
 def _unit(column: dict[str, Any], serialized: object) -> str:
     if _text(serialized, "__class__").endswith(".Time"):
         format = _text(serialized, "format")
-        return _TIME_UNITS.get(format, format)
+        return _TIME_UNITS.get(format, f"{format} {_text(serialized, 'scale')}".strip())
     return _text(column, "unit") or _text(_mapping(serialized).get("unit"), "unit")
 
 
@@ -191,7 +189,7 @@ def read(document: Document) -> Table:
     for whole, _ in _pairs(names, ".jd1", ".jd2"):
         titles[whole] = names[whole].removesuffix(".jd1")
         marks[whole] = "MJD"
-    descriptions = filter(_OF_THE_ORBIT.search, {_text(column, "description"): None for column in columns})
+    descriptions = filter(OF_THE_ORBIT.search, {_text(column, "description"): None for column in columns})
     remarks = " ".join([*_words(meta), *descriptions])
     batches = in_batches(_rows(document, rows, names))
     return Table(document.path, _FORMAT, titles, batches, line=line, marks=marks, remarks=remarks)

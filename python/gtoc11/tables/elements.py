@@ -51,6 +51,8 @@ class Elements:
         self._formulas = self._in_working_order(_ordered_formulas(header, epoch is not None))
         self._used: set[Formula] = set()
         self._date_units: dict[str, Unit] = {}
+        #: The anomalies of rows without an epoch.
+        self._set_aside: set[str] = set()
 
     def _in_working_order(self, waiting: list[Formula]) -> list[Formula]:
         """Each after the formulas for the elements that it needs, and after its element's earlier ones."""
@@ -74,7 +76,8 @@ class Elements:
             return self._header.lacks(element)
         said = [line.strip("#%! \t") for line in self._header.table.remarks.splitlines()]
         hints = [f", as the file's '{line:.60}' may be" for line in said if "epoch" in line.lower()]
-        advice = f"give one for all rows with epoch= or --epoch{''.join(hints[:1])}; or "
+        takers = f"Catalogue.load or `{self._header.vocabulary.command}`"
+        advice = f"give {takers} one for all rows with epoch= or --epoch{''.join(hints[:1])}; or "
         return self._header.lacks("epoch", advice)
 
     def first_formula(self, element: str) -> Formula | None:
@@ -97,6 +100,7 @@ class Elements:
         orbit = {element: np.full(rows, np.nan) for element in ELEMENTS}
         if self._epoch is not None:
             orbit["epoch"][:] = self._epoch
+        served: dict[Formula, Flags] = {}
         for formula in self._formulas:
             values = orbit[formula.element]
             missing = np.isnan(values)
@@ -104,11 +108,15 @@ class Elements:
                 continue
             found = formula({name: read(name, missing) for name in formula.quantities}, orbit)
             values[missing] = found[missing]
+            served[formula] = missing & ~np.isnan(found)
             if formula is AT_PERIHELION:
                 # An anomaly is of no use without its epoch.
                 orbit["M"][missing] = np.nan
-            if used is not None and not np.isnan(found[missing]).all():
-                used.add(formula)
+                for other in (each for each in served if each.element == "M"):
+                    self._set_aside.update(other.quantities * bool((served[other] & served[formula]).any()))
+                    served[other] &= ~missing
+        if used is not None:
+            used.update(formula for formula, own in served.items() if own.any())
         return orbit
 
     def of(self, cells: Cells) -> Orbit:
@@ -125,6 +133,11 @@ class Elements:
         for name in {"epoch", "tp"} & self.quantities_used - self._date_units.keys():
             self._date_units[name] = cells.date_unit(name)
         return orbit
+
+    @property
+    def notes(self) -> list[str]:
+        titles = (self._header.find(name).title for name in sorted(self._set_aside - {"tp"}))
+        return [f"Set aside: '{title:.60}' in rows without an epoch, where M is 0 at tp" for title in titles]
 
     def sources(self) -> dict[str, Source]:
         found: dict[str, list[Source]] = {element: [] for element in ELEMENTS}

@@ -1,4 +1,4 @@
-"""Tables in memory: those of pandas, astropy and polars, numpy's record arrays, and dictionaries of columns.
+"""Tables in memory: those of pandas, astropy and polars, numpy's record arrays, dictionaries and their lists.
 
 None of those libraries is imported. Each column becomes what a CSV of the table would hold.
 """
@@ -6,8 +6,7 @@ None of those libraries is imported. Each column becomes what a CSV of the table
 import contextlib
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -15,12 +14,14 @@ from gtoc11.astro.arrays import as_floats
 from gtoc11.astro.epochs import MJD
 from gtoc11.astro.units import in_unit, is_astropy_time, stated_unit
 from gtoc11.errors import InputError
+from gtoc11.support.files import PathLike
 from gtoc11.support.types import Floats
 from gtoc11.tables.header import Choice, Header
-from gtoc11.tables.table import BATCH_ROWS, Table
+from gtoc11.tables.table import BATCH_ROWS, OF_THE_ORBIT, Table
 from gtoc11.tables.titles import Vocabulary, words_of
 
 SOURCE = "the data frame"
+_ARRAY = "(an array)"
 
 #: A unit that no title may have is converted to whichever of these is of its kind.
 _OWN_UNITS = ("km", "deg", "kg", "day", "deg/day", "km**3/s**2", "")
@@ -32,12 +33,23 @@ class Frame(Protocol):
     def __getitem__(self, title: Any, /) -> Any: ...
 
 
+def _is_records(value: object) -> bool:
+    return isinstance(value, list | tuple) and bool(value) and all(isinstance(row, Mapping) for row in value)
+
+
 def is_frame(value: object) -> bool:
     is_record_array = isinstance(value, np.ndarray) and value.dtype.names is not None
-    return is_record_array or isinstance(value, Mapping) or hasattr(value, "columns")
+    return is_record_array or _is_records(value) or isinstance(value, Mapping) or hasattr(value, "columns")
+
+
+def _single(cell: object) -> object:
+    return _ARRAY if isinstance(cell, list | tuple | Mapping) else cell
 
 
 def _titled_columns(frame: Any) -> list[tuple[Any, Any]]:
+    if _is_records(frame):
+        keys = {key: None for row in frame for key in row}
+        return [(key, [_single(row.get(key)) for row in frame]) for key in keys]
     if hasattr(frame, "set_index"):
         # An index is a column if it has a name, as set_index leaves it.
         names = [name for name in frame.index.names if name is not None and name not in frame.columns]
@@ -58,7 +70,7 @@ def _cells(column: Any) -> Floats | list[str]:
     mask = getattr(column, "mask", None)
     masked = np.broadcast_to(mask if isinstance(mask, np.ndarray) else False, values.shape)
     if values.ndim != 1:
-        return ["(an array)"] * len(column)
+        return [_ARRAY] * len(column)
     if values.dtype.kind not in "fiu":
         return [
             "" if hidden else _as_text(cell) for cell, hidden in zip(values.tolist(), masked, strict=True)
@@ -74,28 +86,32 @@ def _is_dates(column: Any) -> bool:
 
 
 def _cells_and_unit(title: str, column: Any, vocabulary: Vocabulary) -> tuple[Floats | list[str], str]:
-    if _is_dates(column):
-        return as_floats(f"column '{title}'", column, MJD, masked_as_nan=True), "MJD"
-    if np.asarray(column).dtype.kind == "m":
+    # A list's cells may each state their unit.
+    first = next((cell for cell in column if cell is not None), None) if isinstance(column, list) else column
+    if first is not column and (is_astropy_time(first) or stated_unit(first) is not None):
+        column = [math.nan if cell is None else cell for cell in column]
+    elif not _is_dates(column) and np.asarray(column).dtype.kind == "m":
         return in_unit(f"column '{title}'", column, "day"), "day"
-    unit = "" if stated_unit(column) is None else str(stated_unit(column))
+    if _is_dates(column) or is_astropy_time(first):
+        return as_floats(f"column '{title}'", column, MJD, masked_as_nan=True), "MJD"
+    unit = "" if stated_unit(first) is None else str(stated_unit(first))
     spelt = "".join(words_of(unit)).lower()
     # "Mm" must not pass for "mm", nor "km s" for "km / s".
-    if not unit or (unit.isalpha() and any(spelt in known.units for known in vocabulary.columns)):
+    is_usual = unit.isalpha() and any(spelt in known.units for known in vocabulary.columns)
+    if not unit or (is_usual and first is column):
         return _cells(column), unit
     for own in _OWN_UNITS:
         with contextlib.suppress(InputError):
             return as_floats(title, column, own, masked_as_nan=True), own
-    return _cells(column), unit
+    return _cells(column if first is column else list(map(str, column))), unit
 
 
-@dataclass(frozen=True)
-class _Slice:
+class _Slice(NamedTuple):
     lines: range
     columns: Sequence[Floats | list[str]]
 
     def column(self, index: int) -> Floats | list[str]:
-        return self.columns[index][self.lines.start : self.lines.stop]
+        return self.columns[index]
 
 
 def _title(label: object) -> str:
@@ -104,33 +120,39 @@ def _title(label: object) -> str:
     return " ".join(str(part) for part in parts if not str(part).startswith("Unnamed: ")).strip()
 
 
-def read_frame(frame: Frame, vocabulary: Vocabulary, chosen: Mapping[str, Choice]) -> Header:
-    """The table's header, which holds the table. Its rows count from 0, as Python's do."""
+def read_frame(
+    frame: Frame,
+    vocabulary: Vocabulary,
+    chosen: Mapping[str, Choice],
+    file: tuple[PathLike, str] | None = None,
+) -> Header:
+    """The header, which holds the table. Rows count from 0, or from 1 with a `file` and its format."""
+    source, format = file or (SOURCE, "titled columns")
     labelled = _titled_columns(frame)
-    lengths = {
-        len(column) if hasattr(column, "__len__") and np.ndim(column) else -1 for _, column in labelled
-    }
+    lengths = {len(column) if isinstance(column, list) or np.ndim(column) else -1 for _, column in labelled}
     if len(lengths) != 1 or (rows := lengths.pop()) < 0:
-        raise InputError(f"{SOURCE} must have columns, all of one length")
+        raise InputError(f"{source} must have columns, all of one length")
     titles = [_title(label) for label, _ in labelled]
     read = [
         _cells_and_unit(title, column, vocabulary)
         for title, (_, column) in zip(titles, labelled, strict=True)
     ]
-    columns = [cells for cells, _ in read]
-    batches = (
-        _Slice(range(rows)[start : start + BATCH_ROWS], columns) for start in range(0, rows, BATCH_ROWS)
-    )
+    lines = range(bool(file), rows + bool(file))
+    parts = (slice(start, start + BATCH_ROWS) for start in range(0, rows, BATCH_ROWS))
+    batches = (_Slice(lines[part], [cells[part] for cells, _ in read]) for part in parts)
     order = next((order for order in vocabulary.orders if len(order) == len(titles)), None)
     is_titled = not order or bool(chosen) or any(map(vocabulary.meanings, titles))
     notes = getattr(frame, "meta", None) or getattr(frame, "attrs", None)
+    said = [str(vars(column).get("description")) for _, column in labelled if hasattr(column, "__dict__")]
     table = Table(
-        SOURCE,
-        "titled columns" if is_titled else "columns in the official order",
+        source,
+        format if is_titled else "columns in the official order",
         titles if is_titled or not order else order,
         batches,
         marks=[unit for _, unit in read],
-        remarks=str(notes) if isinstance(notes, Mapping) else "",
+        remarks="\n".join(
+            [str(notes) if isinstance(notes, Mapping) else "", *filter(OF_THE_ORBIT.search, said)]
+        ),
         is_titled=is_titled,
         counts="row",
     )

@@ -2,11 +2,10 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
-from gtoc11.tables.records import NUMBER, head, keeps_to, rows_below
-from gtoc11.tables.table import Document, Field, Table
+from gtoc11.tables.records import NUMBER, Headed, Layout
+from gtoc11.tables.table import Field
 from gtoc11.tables.units import AU, DEGREES, MJD
 
 _UNITS = {"epoch": MJD, "a": AU, "i": DEGREES, "raan": DEGREES, "argp": DEGREES, "M": DEGREES}
@@ -85,20 +84,9 @@ _LISTS = (
 )
 
 
-def _layout(content: str) -> tuple[_List, re.Match[str]] | None:
-    text = head(content)
-    return next(((kind, header) for kind in _LISTS if (header := kind.header.search(text))), None)
+def _layout(head: str) -> Layout | None:
+    headers = ((kind, kind.header.search(head)) for kind in _LISTS)
+    return next((Layout(kind.format, kind.fields, found, kind.cut) for kind, found in headers if found), None)
 
 
-def recognises(content: str) -> bool:
-    layout = _layout(content)
-    return layout is not None and keeps_to(content, layout[1], layout[0].cut)
-
-
-def read(document: Document) -> Table:
-    layout = _layout(document.content)
-    assert layout is not None
-    kind, header = layout
-    rows = rows_below(document, header, kind.cut, kind.format)
-    table = Table.of_fields(document.path, kind.format, kind.fields, rows)
-    return replace(table, remarks=document.content[: header.start()])
+FORMAT = Headed(_layout)

@@ -3,21 +3,21 @@
 import numbers
 import re
 from collections.abc import Mapping, Sequence
+from importlib.util import find_spec
 from typing import NamedTuple
 
 from gtoc11.errors import InputError
 from gtoc11.tables.table import Table
-from gtoc11.tables.titles import Meaning, Vocabulary, declared_unit, words_of
-from gtoc11.tables.units import Unit
+from gtoc11.tables.titles import BRACKETED_UNIT, Meaning, Vocabulary, declared_unit, words_of
+from gtoc11.tables.units import Unit, converted_unit
 
 #: A user's own word: for a quantity's name, its column's title or number from 1; or that it has none.
 Choices = Mapping[str, str | int | None]
 
-#: What pandas writes above its own count of the rows, and then reads that as.
-ROW_COUNT_TITLE = re.compile(r"(?:Unnamed: \d+)?")
+#: What pandas writes above its own count of the rows, and then reads that as; or people do.
+ROW_COUNT_TITLE = re.compile(r"(?:Unnamed: \d+|#)?")
 _NO_COLUMN = "none"
 _NEVER_READ = ("slope", "remark")
-_BRACKETED_UNIT = re.compile(r"[(\[]([^()\[\]]*[\w%][^()\[\]]*)[)\]]$")
 
 
 class Choice(NamedTuple):
@@ -51,6 +51,11 @@ def same_title(first: str, second: str) -> bool:
 def quoted(titles: Sequence[str], most: int = 20) -> str:
     more = f" and {len(titles) - most} more" if len(titles) > most else ""
     return ", ".join(f"'{title:.60}'" for title in titles[:most]) + more
+
+
+def _hint(*titles: str) -> str:
+    is_wanted = any(map(BRACKETED_UNIT.search, titles)) and not find_spec("astropy")
+    return " (more units are known after `pip install astropy`)" * is_wanted
 
 
 def _with_unit(title: str, mark: str, vocabulary: Vocabulary) -> str:
@@ -101,12 +106,14 @@ class Header:
     def _tell_by_case(self) -> None:
         """Beside each other, Ω is the node and ω the periapsis, Q the aphelion and q the perihelion."""
         symbols = [(words_of(title) or [""])[0].removesuffix("0") for title in self.titles]
+        # A twin in an unknown unit still says which the other is.
+        stems = [BRACKETED_UNIT.sub("", title).strip() for title in self.titles]
         for pattern, capital, small in self.vocabulary.by_case:
             twins = [
                 index
                 for index, (symbol, meanings) in enumerate(zip(symbols, self._meanings, strict=True))
                 if re.fullmatch(pattern, symbol.lower())
-                and (meanings.keys() & {capital, small} or symbol == self.titles[index])
+                and (meanings.keys() & {capital, small} or symbol == stems[index])
             ]
             if sorted(symbols[index][0].isupper() for index in twins) == [False, True]:
                 for index in twins:
@@ -125,7 +132,7 @@ class Header:
             self._meanings[index] = {name: Meaning(unit, 1)}
 
     def _has_strange_unit(self, index: int, name: str) -> bool:
-        bracket = _BRACKETED_UNIT.search(self._full_titles[index])
+        bracket = BRACKETED_UNIT.search(self._full_titles[index])
         return bracket is not None and name not in self.vocabulary.meanings(f"{name} {bracket[1]}")
 
     def index_of(self, title: str) -> int | None:
@@ -150,7 +157,7 @@ class Header:
         if index is None:
             self.denied.add(name)
         else:
-            meaning = Meaning(choice.unit or self._own_unit(index, name))
+            meaning = Meaning(self._unit(index, name, choice.unit))
             for other in self._meanings[index].keys() & self.named:
                 raise self.fault(f"column '{choice.title}' cannot be both '{other}' and '{name}'")
         for meanings in self._meanings:
@@ -159,19 +166,35 @@ class Header:
             self._meanings[index] = {name: meaning}
             self.named.add(name)
 
-    def _own_unit(self, index: int, name: str) -> Unit | None:
-        """The unit that the table states for a column which the user names."""
+    def _unit(self, index: int, name: str, given: Unit | None) -> Unit | None:
+        """Of a column which the user names. The `given` one never takes a stated one's place silently."""
         column = self.vocabulary[name]
-        full_title = self._full_titles[index]
+        title = self._full_titles[index]
+        usual = {unit.label: unit for unit in column.units.values()}
+        specified = [unit for place, unit in (self.table.specified or {}).values() if place == index and unit]
+        stated = next((usual[unit.label] for unit in specified if unit.label in usual), None)
+        is_strange = False
         if name in self._meanings[index]:
-            return self._meanings[index][name].unit
-        for _, unit in filter(lambda place: place[0] == index, (self.table.specified or {}).values()):
-            if unit and unit.label in {known.label for known in column.units.values()}:
-                return next(known for known in column.units.values() if known.label == unit.label)
-        if column.units and self._has_strange_unit(index, name):
-            example = f"{name}_{next(iter(column.units))}"
-            raise self.fault(f"the unit of '{full_title}' is not known; give it in the name, as {example}")
-        return declared_unit(full_title, column)
+            stated = self._meanings[index][name].unit
+        elif column.units and not stated and (is_strange := self._has_strange_unit(index, name)):
+            stated = converted_unit(BRACKETED_UNIT.findall(title)[0], column.units)
+            # A title's brackets may hold a remark, but a unit that stands apart from it is a unit.
+            if not stated and (not given or title != self.titles[index]):
+                raise self.unknown_unit(index, name)
+        else:
+            stated = stated or declared_unit(title, column)
+        if given and given != stated and (stated or is_strange):
+            if stated and stated.is_foreign:
+                raise self.fault(f"'{title:.60}' is not in {given.label}; name it as {name}, to convert it")
+            self.table.warnings.append(f"'{title:.60}' is read in {given.label}, whatever the table says")
+        return given or stated
+
+    def unknown_unit(self, index: int, name: str, advice: str = "") -> InputError:
+        own = next(iter(self.vocabulary[name].units.values())).label
+        title = self._full_titles[index]
+        return self.fault(
+            f"the unit of '{title:.60}' is not known{_hint(title)}; convert it to {own}{advice}"
+        )
 
     def _tell_by_elimination(self) -> None:
         """Beside "w", "omega" is the node; beside "mass", "m" is the anomaly."""
@@ -209,7 +232,7 @@ class Header:
 
     def strange_units(self, *names: str) -> list[tuple[int, str]]:
         """The columns that would be one of these quantities, which the table lacks, but for their units."""
-        stems = {index: _BRACKETED_UNIT.sub("", title) for index, title in enumerate(self._full_titles)}
+        stems = {index: BRACKETED_UNIT.sub("", title) for index, title in enumerate(self._full_titles)}
         return [
             (index, name)
             for index in filter(self.is_unknown, stems)
@@ -252,7 +275,7 @@ class Header:
             if meanings and not meanings.keys() & self.vocabulary.official
         ]
         cause = f"the {'header' if self.table.line else 'table'} has no column '{name}'"
-        cause += f"; not understood: {quoted(unknown)}" if unknown else ""
+        cause += f"; not understood: {quoted(unknown)}{_hint(*unknown)}" if unknown else ""
         cause += f"; something else: {quoted(unused)}" if unused else ""
         return self.fault(f"{cause}; {advice}{self.way_out(name)}")
 

@@ -2,11 +2,10 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
-from gtoc11.tables.records import NUMBER, Cut, head, keeps_to, rows_below
-from gtoc11.tables.table import Document, Field, Table
+from gtoc11.tables.records import NUMBER, Cut, Headed, Layout
+from gtoc11.tables.table import Field
 from gtoc11.tables.units import AU, CALENDAR, DEGREES, MJD
 
 _EPOCH = Field("Epoch", "epoch", MJD)
@@ -54,26 +53,15 @@ def _cut(kind: _Kind, widths: Sequence[int]) -> Cut:
     return cut
 
 
-def _layout(content: str) -> tuple[_Kind, re.Match[str], Cut] | None:
-    if header := _HEADER.search(head(content)):
+def _layout(head: str) -> Layout | None:
+    if header := _HEADER.search(head):
         titles = " ".join(header[1].split())
         widths = [len(dashes) for dashes in header[2].split()]
         for kind in _KINDS:
             if titles == " ".join(field.title for field in kind.fields) and len(widths) == len(kind.fields):
-                return kind, header, _cut(kind, widths)
+                return Layout(kind.format, kind.fields, header, _cut(kind, widths))
     return None
 
 
-def recognises(content: str) -> bool:
-    layout = _layout(content)
-    # Read by titles, a row that has lost a number would shift into the free text of Ref, and pass.
-    return layout is not None and keeps_to(content, *layout[1:], rows=any)
-
-
-def read(document: Document) -> Table:
-    layout = _layout(document.content)
-    assert layout is not None
-    kind, header, cut = layout
-    rows = rows_below(document, header, cut, kind.format)
-    table = Table.of_fields(document.path, kind.format, kind.fields, rows)
-    return replace(table, remarks=document.content[: header.start()])
+# Read by titles, a row that has lost a number would shift into the free text of Ref, and pass.
+FORMAT = Headed(_layout, sound=any)

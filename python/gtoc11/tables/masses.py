@@ -10,7 +10,7 @@ import numpy as np
 from gtoc11.errors import InputError
 from gtoc11.support.types import Floats, Integers
 from gtoc11.tables.cells import Cells, Flags
-from gtoc11.tables.elements import source_of
+from gtoc11.tables.elements import Reader, source_of
 from gtoc11.tables.header import Header
 from gtoc11.tables.sources import AS_GIVEN, Source
 
@@ -32,8 +32,8 @@ _ORIGINS = {
     "": "the given mass",
 }
 _SIZES = ("diameter", "radius", "H")
-_OPTIONS = {"density": "a density (density_kg_m3=, --density)", "mass": "one mass (mass_kg=, --mass)"}
-_NEED_NONE = "find_tours, `gtoc11 transfer` and `gtoc11 search` without --value mass take the table as it is"
+#: In kg/m³. A thousand times the density of rock, or a thousandth of it, is outside.
+_LIKELY_DENSITIES = 20, 5e5
 
 
 def _require_within(name: str, value: object, least: float, most: float) -> None:
@@ -62,15 +62,8 @@ class MassModel:
         if self.mass_kg is not None:
             _require_within("the mass, in kg,", self.mass_kg, 1e-3, 1e30)
 
-    @property
-    def why_none(self) -> str:
-        if self.density_kg_m3 is None:
-            return f"no mass; give {' or '.join(_OPTIONS.values())}"
-        return "no size: neither a mass, a diameter nor H"
 
-
-#: For work that does not depend on the masses, so that a table may have none.
-ANY_MASS = MassModel(mass_kg=1.0)
+NO_ASSUMPTIONS = MassModel()
 
 
 class Masses:
@@ -81,36 +74,43 @@ class Masses:
         self._model = model
         #: By the quantity that gave them; "" is the one mass for all.
         self._counts: Counter[str] = Counter()
-        if model.mass_kg is None and model.density_kg_m3 is None:
-            if not header.indices("mass", "GM"):
-                lack = header.lacks("mass", f"give {' or '.join(_OPTIONS.values())}, or ")
-                raise InputError(f"{lack}. {_NEED_NONE}")
-        elif model.mass_kg is None:
-            advice = f"a density needs a diameter or H; give {_OPTIONS['mass']}, or "
-            header.require("mass", "GM", *_SIZES, advice=advice)
+        self._is_density_checked = False
+        density = "a density (density_kg_m3=, --density)"
+        one_mass = "one mass (mass_kg=, --mass)"
+        self._remedy = f"give Catalogue.load or `{header.vocabulary.command}` {density} or {one_mass}"
+        self.why_none = (
+            "no size: neither a mass, a diameter nor H" if model.density_kg_m3 else f"no mass; {self._remedy}"
+        )
+        if model.mass_kg is None and model.density_kg_m3 is not None:
+            header.require(
+                "mass", "GM", *_SIZES, advice=f"a density needs a diameter or H; give {one_mass}, or "
+            )
         for index, name in header.strange_units("mass", "GM", *_SIZES * (model.density_kg_m3 is not None)):
-            cause = f"the unit of '{header.titles[index]:.60}' is not known; convert the column"
-            raise header.fault(f"{cause}, or set it aside with {header.option(name, None)}")
+            raise header.unknown_unit(index, name, f", or set it aside with {header.option(name, None)}")
         for name in sorted(header.named & {*_SIZES, "albedo"}) if model.density_kg_m3 is None else ():
-            raise header.fault(f"column '{name}' is named, and gives no mass without {_OPTIONS['density']}")
+            raise header.fault(f"column '{name}' is named, and gives no mass without {density}")
 
-    def _from(self, quantity: str, cells: Cells, wanted: Flags) -> Floats:
+    def lack(self, cells: Cells, row: int, name: str) -> InputError:
+        """For work that needs the mass which this row lacks."""
+        if not self._header.indices("mass", "GM"):
+            return self._header.lacks("mass", f"masses are needed here, so {self._remedy}, or ")
+        return cells.fault(row, f"asteroid {name:.60} has " * bool(name) + self.why_none)
+
+    def _from(self, quantity: str, read: Reader, wanted: Flags, density_kg_m3: float | None) -> Floats:
         model = self._model
-        if not quantity:
-            return np.full(len(cells), math.nan if model.mass_kg is None else float(model.mass_kg))
-        if quantity in _SIZES and model.density_kg_m3 is None:
-            return np.full(len(cells), np.nan)
-        values = cells.numbers(quantity, wanted)
-        kg_per_km3 = np.pi / 6 * (model.density_kg_m3 or 0) * 1e9
+        if not quantity or (quantity in _SIZES and density_kg_m3 is None):
+            return np.full(
+                len(wanted), math.nan if quantity or model.mass_kg is None else float(model.mass_kg)
+            )
+        values = read(quantity, wanted)
+        kg_per_km3 = np.pi / 6 * (density_kg_m3 or 0) * 1e9
         match quantity:
             case "GM":
                 return _positive(values) / _GRAVITATIONAL_CONSTANT
-            case "diameter":
-                return kg_per_km3 * _positive(values) ** 3
-            case "radius":
-                return kg_per_km3 * (2 * _positive(values)) ** 3
+            case "diameter" | "radius":
+                return kg_per_km3 * ((2 if quantity == "radius" else 1) * _positive(values)) ** 3
             case "H":
-                albedo = np.nan_to_num(_positive(cells.numbers("albedo", wanted)), nan=model.albedo)
+                albedo = np.nan_to_num(_positive(read("albedo", wanted)), nan=model.albedo)
                 values[values >= _UNKNOWN_MAGNITUDE] = np.nan
                 diameter: Floats = _DIAMETER_KM / np.sqrt(albedo) * 10 ** (-values / 5)
                 return kg_per_km3 * diameter**3
@@ -122,9 +122,29 @@ class Masses:
         origins = np.zeros(len(cells), np.int64)
         for origin, quantity in enumerate(_ORIGINS):
             missing = np.isnan(masses)
-            masses[missing] = self._from(quantity, cells, missing)[missing]
+            masses[missing] = self._from(quantity, cells.numbers, missing, self._model.density_kg_m3)[missing]
             origins[missing] = origin
-        return masses, origins
+            if quantity == "GM" and not self._is_density_checked and (masses > 0).any():
+                self._check_density(cells, _positive(masses))
+        return masses, np.where(np.isnan(masses), len(_ORIGINS), origins)
+
+    def _check_density(self, cells: Cells, masses: Floats) -> None:
+        """The sizes show a mass whose unit the table has left out."""
+        header = self._header
+        self._is_density_checked = True
+
+        def read(name: str, _: Flags) -> Floats:
+            return next((cells.evidence(name, place) for place in header.places(name)), masses * np.nan)
+
+        for size in _SIZES:
+            densities = masses / self._from(size, read, masses > 0, 1.0)
+            if np.isfinite(densities).any():
+                if not _LIKELY_DENSITIES[0] <= (median := np.nanmedian(densities)) <= _LIKELY_DENSITIES[1]:
+                    header.table.warnings.append(
+                        f"the masses and '{header.places(size)[0].title:.60}' give a density of {median:.2g} "
+                        "kg/m³, so one is in another unit; put it in the title, as in 'mass (1e18 kg)'"
+                    )
+                return
 
     def count(self, origins: Integers) -> None:
         """Of the rows that are kept."""
@@ -142,6 +162,8 @@ class Masses:
         """After the last row."""
         header = self._header
         used = self.quantities_used
+        if not used:
+            return Source("", "", "none")
         for name in sorted(header.named & _ORIGINS.keys() - set(used)):
             cause = f"column '{name}' is named, and gives no row its mass; they come from {_ORIGINS[used[0]]}"
             advice = f". Leave the name out, or set that aside with {header.option(used[0], None)}"

@@ -3,11 +3,10 @@
 import re
 
 from gtoc11.tables.dates import PACKED_DATE
-from gtoc11.tables.records import HEAD_CHARACTERS, fixed_rows
-from gtoc11.tables.table import Document, Field, Table
+from gtoc11.tables.records import Fixed
+from gtoc11.tables.table import Field
 from gtoc11.tables.units import AU, DEGREES, MJD
 
-_FORMAT = "MPCORB"
 _FIELDS = (
     Field("Des'n", "designation"),
     Field("H", "H"),
@@ -24,12 +23,5 @@ _FIELDS = (
 _ROW = re.compile(
     r"(.{7}) (.{5}) .{5} (.{5}) (.{9})  (.{9})  (.{9})  (.{9})  (.{9}) .{11}(.{12})(?: .{62}(.{1,28})| |$)"
 )
-_MARK = re.compile(rf"^.{{19}} {PACKED_DATE.pattern} [ \d]{{3}}\.\d{{5}}  ", re.M)
-
-
-def recognises(content: str) -> bool:
-    return bool(_MARK.search(content, 0, HEAD_CHARACTERS))
-
-
-def read(document: Document) -> Table:
-    return Table.of_fields(document.path, _FORMAT, _FIELDS, fixed_rows(document, _MARK, _ROW, _FORMAT))
+_MARK = re.compile(rf"^.{{19}} {PACKED_DATE.pattern} [ \d]{{3}}\.\d[ \d]{{4}}  ", re.M)
+FORMAT = Fixed("MPCORB", _FIELDS, _MARK, _ROW)

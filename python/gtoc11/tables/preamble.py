@@ -153,7 +153,7 @@ class Preamble:
         return list((orders or self.vocabulary.orders)[0])
 
     def table(self) -> Table:
-        """With its titles, their units and its remarks, and as yet no rows."""
+        """With its titles, their units, and as yet no remarks and no rows."""
         lines = [(line, text) for line, text in self.lines if not RULE.fullmatch(text)]
         unit_lines = {line: marks for line, text in lines if (marks := self.marks(text))}
         above = [(line, text) for line, text in reversed(lines) if line not in unit_lines]
@@ -169,6 +169,7 @@ class Preamble:
         below = [line for line, _ in lines if line > header_line][:1] if header_line else []
         below = below if header_line else [line for line, text in lines[-1:] if not _PROSE.search(text)]
         marks = next((self._aligned(n, unit_lines[n], titles) for n in below if n in unit_lines), [])
-        remarks = "\n".join(text for line, text in lines if line != header_line)
+        if not titles[0] and dict(lines).get(header_line or 0, "").lstrip(' "').startswith("#"):
+            titles[0] = "#"
         format = "titled columns" if found else "columns in the official order"
-        return Table(self.path, format, titles, (), header_line, marks, remarks, is_titled=bool(found))
+        return Table(self.path, format, titles, (), header_line, marks, is_titled=bool(found))

@@ -2,10 +2,12 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 from gtoc11.support.fields import COMMENT, is_number, numbered_lines
 from gtoc11.support.files import fault
-from gtoc11.tables.table import MAX_PREAMBLE_LINES, Document, Row
+from gtoc11.tables.table import MAX_PREAMBLE_LINES, Document, Field, Row, Table
 
 #: A format is recognised within so many characters. MPCORB's preamble has 2,500, and Horizons' 5,000.
 HEAD_CHARACTERS = 30_000
@@ -37,38 +39,74 @@ def _body(content: str, header: re.Match[str]) -> Iterator[tuple[int, str]]:
             yield line, text
 
 
-def keeps_to(
-    content: str, header: re.Match[str], cut: Cut, rows: Callable[[Iterable[object]], bool] = all
-) -> bool:
-    """Whether the head has only remarks above `header`, and `all` or `any` of the rows below it are sound."""
-    if not all(map(_REMARK.match, content[: header.start()].splitlines())):
-        return False
-    return rows(cut(text) for _, text in _body(head(content), header))
+class Layout(NamedTuple):
+    """What a format's own header says of the rows below it."""
+
+    format: str
+    fields: Sequence[Field]
+    header: re.Match[str]
+    cut: Cut
+
+    def rows(self, document: Document) -> Iterator[Row]:
+        for line, text in _body(document.content, self.header):
+            if not (cells := self.cut(text)):
+                raise fault(document.path, line, _damage(self.format))
+            yield line, cells
 
 
-def rows_below(document: Document, header: re.Match[str], cut: Cut, format: str) -> Iterator[Row]:
-    for line, text in _body(document.content, header):
-        if not (cells := cut(text)):
-            raise fault(document.path, line, _damage(format))
-        yield line, cells
+class Headed(NamedTuple):
+    """A format with a header of its own, which `layout` finds in a file's head."""
+
+    layout: Callable[[str], Layout | None]
+    #: Whether `all` or `any` of the head's rows must be sound. Otherwise the file is read by its titles.
+    sound: Callable[[Iterable[object]], bool] = all
+    rows: Callable[[Layout, Document], Iterator[Row]] = Layout.rows
+
+    def recognises(self, content: str) -> bool:
+        layout = self.layout(head(content))
+        if not layout or not all(map(_REMARK.match, content[: layout.header.start()].splitlines())):
+            return False
+        return self.sound(layout.cut(text) for _, text in _body(head(content), layout.header))
+
+    def read(self, document: Document) -> Table:
+        layout = self.layout(head(document.content))
+        assert layout is not None
+        # The first row's fault explains a file of states better than its missing columns would.
+        next(self.rows(layout, document), None)
+        table = Table.of_fields(document.path, layout.format, layout.fields, self.rows(layout, document))
+        return replace(table, remarks=document.content[: layout.header.start()])
 
 
-def fixed_rows(document: Document, mark: re.Pattern[str], row: re.Pattern[str], format: str) -> Iterator[Row]:
-    """The groups of `row` in each line, from the first that has the `mark` of a row. Text may precede it."""
-    started = False
-    for line, text in numbered_lines(document.content):
-        if not started:
-            if line > MAX_PREAMBLE_LINES:
-                raise fault(
-                    document.path, line, f"more than the limit of {MAX_PREAMBLE_LINES:,} lines of text"
-                )
-            # A damaged first row must not pass for the preamble.
-            started = bool(mark.match(text)) or sum(map(is_number, text.split())) >= _ORBIT_NUMBERS
-        if not started or _REMARK.match(text):
-            continue
-        if not (found := row.match(text)):
-            raise fault(document.path, line, _damage(format))
-        yield line, found.groups("")
+class Fixed(NamedTuple):
+    """A format of fixed columns. Text may precede the first line that has the `mark` of a row."""
+
+    format: str
+    fields: Sequence[Field]
+    mark: re.Pattern[str]
+    row: re.Pattern[str]
+    #: From the groups of `row`.
+    cells: Callable[[Sequence[str]], Sequence[str]] = tuple
+
+    def recognises(self, content: str) -> bool:
+        return bool(self.mark.search(content, 0, HEAD_CHARACTERS))
+
+    def read(self, document: Document) -> Table:
+        return Table.of_fields(document.path, self.format, self.fields, self._rows(document))
+
+    def _rows(self, document: Document) -> Iterator[Row]:
+        started = False
+        for line, text in numbered_lines(document.content):
+            if not started:
+                if line > MAX_PREAMBLE_LINES:
+                    cause = f"more than the limit of {MAX_PREAMBLE_LINES:,} lines of text"
+                    raise fault(document.path, line, cause)
+                # A damaged first row must not pass for the preamble.
+                started = bool(self.mark.match(text)) or sum(map(is_number, text.split())) >= _ORBIT_NUMBERS
+            if not started or _REMARK.match(text):
+                continue
+            if not (found := self.row.match(text)):
+                raise fault(document.path, line, _damage(self.format))
+            yield line, self.cells(found.groups(""))
 
 
 def _damage(format: str) -> str:

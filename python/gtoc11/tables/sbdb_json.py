@@ -1,6 +1,6 @@
-"""The JSON of JPL's Small-Body Database query API.
+"""The JSON of JPL's Small-Body Database query API, and JSON lists of records.
 
-Rows are parsed one at a time, and none may hold a list or an object. So memory grows only as the text.
+Rows are parsed one at a time, and none may hold an object. So memory grows only as the text.
 """
 
 import json
@@ -32,9 +32,14 @@ _UNITS = {
     }.items()
     for field in fields.split()
 }
+#: No record of an orbit has fewer keys.
+_ELEMENTS = 6
 _JSON = re.compile(r'\s*(?:\[\s*)?\{\s*"')
 _FLAT_LIST = r'\[(?:[^\[\]{}"]++|"(?:[^"\\]++|\\.)*+")*+\]'
 _ROW = re.compile(rf"\s*+({_FLAT_LIST})\s*+([,\]])")
+_RECORD = re.compile(
+    r'(\{(?:[^\[\]{}"]++|"(?:[^"\\]++|\\.)*+"|' + _FLAT_LIST + r")*+\})\s*+(?:,|\]\s*+\Z)?\s*+"
+)
 _FIELDS = re.compile(r'"fields"\s*:\s*(?=\[)')
 _DATA = re.compile(r'"data"\s*:\s*\[(?=\s*\[)')
 #: Numbers stay text, as all cells do.
@@ -67,15 +72,24 @@ def _decoded(text: str) -> Any:
         return None
 
 
-def _require_sound_surroundings(document: Document, start: int, end: int) -> None:
-    """Rows after the list's end, as in joined answers, must not be lost."""
+def _check_surroundings(document: Document, start: int, end: int, rows: int) -> list[str]:
+    """Rows after the list's end, as in joined answers, must not be lost. Gives a warning for one page."""
     content = document.content
-    if start + len(content) - end > MAX_PART_CHARACTERS or not _decoded(content[:start] + content[end:]):
+    answer = start + len(content) - end <= MAX_PART_CHARACTERS and _decoded(content[:start] + content[end:])
+    if not answer:
         cause = f"what surrounds the rows of {_FORMAT} is damaged, or is a second answer"
         raise fault(document.path, None, f"{cause}; put all rows in one 'data' list")
+    count = str(answer.get("count")) if isinstance(answer, dict) else ""
+    if not re.fullmatch("[0-9]{1,15}", count) or int(count) <= rows:
+        return []
+    return [f"the file has {rows:,} of the query's {int(count):,} rows; ask without a limit to get them all"]
 
 
-def _rows(document: Document, start: int, count: int) -> Iterator[Row]:
+def _cell(value: object) -> str:
+    return value if type(value) is str else "" if value is None else str(value)
+
+
+def _rows(document: Document, start: int, count: int, warnings: list[str]) -> Iterator[Row]:
     row = 0
     position = start
     after = ","
@@ -89,8 +103,24 @@ def _rows(document: Document, start: int, count: int) -> Iterator[Row]:
             raise _fault(document, row, f"has {len(values):,} values for {count:,} fields")
         position = found.end()
         after = found[2]
-        yield row, [value if type(value) is str else "" if value is None else str(value) for value in values]
-    _require_sound_surroundings(document, start, position - 1)
+        yield row, list(map(_cell, values))
+    warnings += _check_surroundings(document, start, position - 1, row)
+
+
+def _records(document: Document) -> Iterator[dict[str, Any]]:
+    """Those of a list, or of JSON Lines."""
+    content = document.content
+    position = content.index("{")
+    while position < len(content):
+        found = _RECORD.match(content, position, position + MAX_PART_CHARACTERS)
+        if not found or (record := _decoded(found[1])) is None:
+            raise fault(document.path, content.count("\n", 0, position) + 1, _why_not_a_query(content))
+        position = found.end()
+        yield record
+    if content[:HEAD_CHARACTERS].lstrip().startswith("[") != content[-HEAD_CHARACTERS:].rstrip().endswith(
+        "]"
+    ):
+        raise fault(document.path, None, "the JSON list is cut short; save the whole of it")
 
 
 def _why_not_a_query(content: str) -> str:
@@ -99,7 +129,7 @@ def _why_not_a_query(content: str) -> str:
         return f"this is the answer of JPL's sbdb.api about one object; {_QUERY}"
     if "SBDB" in start or '"fields"' in start:
         return f"this answer of JPL's SBDB API has no rows; {_QUERY}"
-    return "this JSON is an answer of neither JPL's SBDB query API nor Horizons; save the table as CSV"
+    return "this JSON is an answer of neither JPL's SBDB query API nor Horizons, nor records; save it as CSV"
 
 
 def read(document: Document) -> Table:
@@ -107,12 +137,16 @@ def read(document: Document) -> Table:
     content = document.content
     fields = _FIELDS.search(content)
     data = _DATA.search(content)
-    if not fields or not data:
-        raise fault(path, None, _why_not_a_query(content))
     if content.count(",") > MAX_VALUES:
         raise fault(path, None, f"more than the limit of {MAX_VALUES:,} values in JSON; ask for fewer fields")
+    if not fields or not data:
+        titles = list({title: None for record in _records(document) for title in record})
+        if fields or len(titles) < _ELEMENTS:
+            raise fault(path, None, _why_not_a_query(content))
+        rows = enumerate(([_cell(record.get(title)) for title in titles] for record in _records(document)), 1)
+        return Table(path, "JSON records", titles, in_batches(rows), counts="row")
     titles = _titles(document, fields.end())
-    batches = in_batches(_rows(document, data.end(), len(titles)))
-    return Table(
-        path, _FORMAT, titles, batches, marks=[_UNITS.get(title, "") for title in titles], counts="row"
-    )
+    marks = [_UNITS.get(title, "") for title in titles]
+    warnings: list[str] = []
+    batches = in_batches(_rows(document, data.end(), len(titles), warnings))
+    return Table(path, _FORMAT, titles, batches, marks=marks, counts="row", warnings=warnings)

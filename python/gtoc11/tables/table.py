@@ -2,8 +2,9 @@
 
 import itertools
 import os
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from operator import itemgetter
 from typing import NamedTuple, Protocol
 
@@ -21,6 +22,8 @@ MAX_PREAMBLE_LINES = 10_000
 MAX_PREAMBLE_CHARACTERS = 1_000_000
 #: So many rows are held as text at a time.
 BATCH_ROWS = 10_000
+#: The columns' descriptions that count as remarks. Another's may name another frame, and rightly.
+OF_THE_ORBIT = re.compile(r"semi-?major|eccentricity|inclination|ascending node|elements|^mass\b", re.I)
 
 #: A line's number, and one cell for each title. A blank cell is a missing value.
 Row = tuple[int, Sequence[str]]
@@ -88,13 +91,15 @@ class Table:
     is_titled: bool = True
     #: What the numbers of its rows count.
     counts: str = "line"
+    #: What the user must hear of, though the table is read. It grows as the rows are.
+    warnings: list[str] = field(default_factory=list)
 
     @classmethod
     def of_fields(
         cls, source: PathLike, format: str, fields: Sequence[Field], rows: Iterable[Row]
     ) -> "Table":
-        specified = {field.name: (index, field.unit) for index, field in enumerate(fields) if field.name}
-        return cls(source, format, [field.title for field in fields], in_batches(rows), specified=specified)
+        specified = {own.name: (index, own.unit) for index, own in enumerate(fields) if own.name}
+        return cls(source, format, [own.title for own in fields], in_batches(rows), specified=specified)
 
     def __post_init__(self) -> None:
         require_few_columns(self.source, self.line, len(self.titles))

@@ -7,13 +7,14 @@ from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
-from gtoc11.tables.units import DATES, OWN_UNIT, Unit
+from gtoc11.tables.units import DATES, OWN_UNIT, Unit, converted_unit
 
 #: Words that add nothing to a title.
 _FILLER = re.compile(
     "of|the|at|in|orbital|osculating|initial|heliocentric|ecliptic|tdb|tt|utc|et"
     "|none|nd|unitless|dimensionless|int|integer|float|double"
 )
+BRACKETED_UNIT = re.compile(r"[(\[]([^()\[\]]*[\w%][^()\[\]]*)[)\]]$")
 _POWER_OF_TEN = re.compile(r"(?:\b1?[x×*]\s*|×\s*|\b)(?:10(?:\^|\*\*)|1[eE])([-+]?\d\d?)(?!\d)")
 
 
@@ -93,6 +94,9 @@ def words_of(title: str) -> tuple[str, ...]:
 
 def _splits(title: str, column: Column) -> Iterator[tuple[list[str], Unit | None]]:
     """Each way to read a title as the words of a name, and a unit of this column."""
+    title = re.sub(
+        "(?<=10)[⁰¹²³⁴⁵⁶⁷⁸⁹]+", lambda raised: f"^{unicodedata.normalize('NFKD', raised[0])}", title
+    )
     power = _POWER_OF_TEN.search(title)
     words = [word.lower() for word in words_of(_POWER_OF_TEN.sub(" ", title))]
     # Every date counts days. Beside an angle J2000 is the frame, but beside a date it may be the origin.
@@ -120,6 +124,13 @@ def _meaning(title: str, column: Column, with_symbol: bool) -> Meaning | None:
             is_unit = any(column.units.get(part, OWN_UNIT) != OWN_UNIT for part in parts)
             if not is_unit and None not in map(column.rank, parts):
                 return Meaning(unit, 2)
+    # Only a title that is right but for its unit is worth the time that astropy takes to load.
+    if (bracket := BRACKETED_UNIT.search(title)) and not BRACKETED_UNIT.search(
+        stem := title[: bracket.start()].strip()
+    ):
+        bare = _meaning(stem, column, with_symbol)
+        if bare and not bare.unit and (unit := converted_unit(bracket[1], column.units)):
+            return Meaning(unit, bare.rank)
     return None
 
 

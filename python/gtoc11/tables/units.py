@@ -1,11 +1,18 @@
 """The units in which tables give their columns, by the ways to spell them."""
 
+import contextlib
+import importlib
 import math
+import re
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from gtoc11 import _core
 from gtoc11.astro.epochs import JD_OF_MJD_ZERO
+from gtoc11.support.types import Floats
 
 JULIAN_YEAR_DAYS = 365.25
 
@@ -19,6 +26,21 @@ class Unit:
     offset: float = 0.0
     #: A number is a date, as in 19860205.9.
     is_calendar: bool = False
+    #: Astropy has given it.
+    is_foreign: bool = field(default=False, compare=False)
+    #: Astropy's name for a count of time, such as "jyear" or "unix tdb", which need not be linear in the MJD.
+    time_format: str = ""
+
+    def converted(self, values: Floats) -> Floats:
+        if not self.time_format:
+            return values * self.scale + self.offset
+        mjds = np.full(values.shape, np.nan)
+        with contextlib.suppress(ValueError, OverflowError), warnings.catch_warnings(action="ignore"):
+            known = np.isfinite(values)
+            format, _, scale = self.time_format.partition(" ")
+            time = importlib.import_module("astropy.time").Time
+            mjds[known] = time(values[known], format=format, scale=scale or None).mjd
+        return mjds
 
     def times_ten_to(self, power: int) -> "Unit":
         return replace(self, label=f"1e{power} {self.label}", scale=self.scale * 10.0**power)
@@ -86,3 +108,19 @@ RATES = _spelt(
 )
 GRAVITIES = _spelt({"km3s2": Unit("km³/s²"), "m3s2": Unit("m³/s²", 1e-9)})
 MAGNITUDES = _spelt({"mag": Unit("mag")})
+
+
+def converted_unit(spelt: str, units: Mapping[str, Unit]) -> Unit | None:
+    """A unit of the kind of `units` that is not among them, if astropy is installed and knows it."""
+    if not units:
+        return Unit("%", 0.01) if spelt in ("%", "percent") else None
+    with contextlib.suppress(ImportError, ValueError, TypeError), warnings.catch_warnings(action="ignore"):
+        if units is DATES:
+            unit = Unit(spelt, is_foreign=True, time_format=spelt)
+            step = float(np.diff(unit.converted(np.array([2000.0, 2001.0])))[0])
+            return replace(unit, scale=step) if step > 0 else None
+        stated = importlib.import_module("astropy.units").Unit(re.sub(r"^(hr|hour)s$", "h", spelt))
+        # A length goes by way of km, since astropy's AU is 9 m longer than the competition's.
+        known = units.get("km") or next(iter(units.values()))
+        return Unit(spelt, float(stated.to(known.label)) * known.scale, is_foreign=True)
+    return None

@@ -120,8 +120,7 @@ _COLUMNS = (
 )
 
 
-def catalogue_vocabulary(*, mass_is_optional: bool, command: str) -> Vocabulary:
-    orders = (OFFICIAL_ORDER, OFFICIAL_ORDER[:-1]) if mass_is_optional else (OFFICIAL_ORDER,)
+def catalogue_vocabulary(command: str) -> Vocabulary:
     by_case = (
         ("omega|ω|om|o", "raan", "argp"),
         ("w", "raan", "argp"),
@@ -129,4 +128,4 @@ def catalogue_vocabulary(*, mass_is_optional: bool, command: str) -> Vocabulary:
         ("q", "aphelion", "q"),
         ("e", "eccentric_anomaly", "e"),
     )
-    return Vocabulary(_COLUMNS, orders, command, by_case)
+    return Vocabulary(_COLUMNS, (OFFICIAL_ORDER, OFFICIAL_ORDER[:-1]), command, by_case)

@@ -17,7 +17,7 @@ from gtoc11.astro.epochs import Dates, checked_epochs
 from gtoc11.errors import InputError
 from gtoc11.support.display import display
 from gtoc11.support.types import Floats
-from gtoc11.tables.catalogue import CatalogueChoice, Orbits, choose_orbits
+from gtoc11.tables.catalogue import CatalogueChoice, Chosen
 from gtoc11.tours.finding import find
 from gtoc11.tours.fleet import ValuedFleet, checked_fleet
 from gtoc11.tours.request import Request, TourLimits
@@ -125,9 +125,8 @@ def find_tours(
         # The field converts any other form.
         earth=cast("EarthElements | None", earth),
     )
-    asteroids = choose_orbits(catalogue)
-    ids = asteroids.ids_as_listed if isinstance(asteroids, Orbits) else asteroids.ids
-    request = Request(asteroids, limits, Valuation.of(ids, values, limits.launch[0]))
+    chosen = Chosen.of(catalogue)
+    request = Request(chosen.catalogue, limits, Valuation.of(chosen.ids_as_listed, values, limits.launch[0]))
     fleet = checked_fleet(request, find(request, effort, deadline, int(seed), display(progress)))
     if idle := sum(not tour for tour in fleet.tours):
         logging.getLogger("gtoc11").warning(

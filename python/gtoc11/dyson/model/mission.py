@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gtoc11 import _core
-from gtoc11.astro.catalogue import Asteroids, Columns, ephemerides_of
+from gtoc11.astro.catalogue import Asteroids, Columns, ephemerides_of, require_masses
 from gtoc11.dyson.model.problem import Problem
 from gtoc11.dyson.model.ring import Ring
 from gtoc11.dyson.model.trajectories import Trajectories
@@ -24,6 +24,9 @@ class Mission:
     catalogue: Asteroids
     #: A cluster gives it to each worker once.
     is_large: ClassVar[bool] = True
+
+    def __post_init__(self) -> None:
+        require_masses(self.catalogue)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Mission, (self.problem, self.catalogue)

@@ -270,8 +270,8 @@ REFUSALS = [
     (lambda: min_time(*EARTH, MARS[0], 1.5 * MARS[1], CRAFT), "open"),
     (lambda: min_time(*EARTH, MARS[0], -MARS[1], CRAFT), "120"),
     (
-        lambda: min_time(*LOW, *circle(42_164, MU_EARTH), Spacecraft(1500, 0.05, 3000), "orbit", MU_EARTH),
-        "500",
+        lambda: min_time(*LOW, *circle(42_164, MU_EARTH), Spacecraft(1500, 0.005, 3000), "orbit", MU_EARTH),
+        "turns",
     ),
     (lambda: min_time([EARTH[0], [np.nan, 0, 0]], EARTH[1], *MARS, CRAFT), "row 1: .*finite"),
     (lambda: min_time(*EARTH, *MARS, CRAFT, target="planet"), "body, orbit"),

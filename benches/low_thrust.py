@@ -1,9 +1,13 @@
 """The share solved and the speed of `gtoc11.lowthrust`, beside a shooter on heyoka.
 
 python benches/low_thrust.py --catalogue BELT --near-earth GTOC4_LIST
+
+With --kinds, fresh problems of the hard kinds instead, and their breaches of three rules of any optimum.
+With --hard, the time of each row of a table with known answers, and whether it is right.
 """
 
 import argparse
+import textwrap
 import time
 from collections.abc import Sequence
 from pathlib import Path
@@ -12,11 +16,19 @@ import gtoc11
 import numpy as np
 from gtoc11 import _core
 from gtoc11.support.resources import workers_for
-from low_thrust_problems import KINDS, Case, Floats, call_for, draw, write
+from low_thrust_fresh import MAKERS, NEEDS, SPIRALS, fresh
+from low_thrust_problems import KINDS, Case, Floats, call_for, draw, read, shortfall, write
+from low_thrust_rules import HEADING, Solved, family_of, report
 from timing import best_of
 
 #: Results within this relative difference count as the same optimum.
 SAME = 3e-5
+#: A problem that takes a millisecond or so.
+WARM_UP = (
+    *gtoc11.planet_state("earth", "2031-01-01"),
+    *gtoc11.planet_state("mars", "2031-01-01"),
+    gtoc11.lowthrust.Spacecraft(1500, 0.6, 3000),
+)
 
 
 def one_by_one(cases: Sequence[Case]) -> tuple[Floats, Floats]:
@@ -24,7 +36,7 @@ def one_by_one(cases: Sequence[Case]) -> tuple[Floats, Floats]:
     results, times = np.empty((2, len(cases)))
     with workers_for(1, None):
         # The first call starts the thread.
-        call_for(cases[:1])()
+        gtoc11.lowthrust.min_time(*WARM_UP)
         for row, case in enumerate(cases):
             call = call_for([case])
             started = time.process_time()
@@ -91,32 +103,102 @@ def report_peer(cases: Sequence[Case], results: Floats, times: Floats, starts: i
         print(f"The peer is better: {cases[row].name}, {np.exp(abs(theirs[row])):.8g} to {results[row]:.8g}")
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("--catalogue", type=Path, help="asteroids of the belt, for hops to neighbours")
-    parser.add_argument("--near-earth", type=Path, help="near-Earth asteroids, such as GTOC4's list")
-    parser.add_argument("--count", type=int, default=1000, help="problems (default: 1000)")
-    parser.add_argument("--peer-count", type=int, default=200, help="the first, for the peer (default: 200)")
-    parser.add_argument("--starts", type=int, default=40, help="of the peer on each problem (default: 40)")
-    parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--write", type=Path, metavar="FILE", help="a CSV of the problems and our results")
-    options = parser.parse_args()
-    if not (options.catalogue or options.near_earth):
-        parser.error("give --catalogue, --near-earth or both")
-    if min(options.count, options.starts) < 1 or options.peer_count < 0:
-        parser.error("--count and --starts must be at least 1, and --peer-count at least 0")
-    belt, near_earth = (
-        gtoc11.Catalogue.load(path, mass_kg=1) if path else None
-        for path in (options.catalogue, options.near_earth)
-    )
-    cases = draw(options.count, options.seed, belt, near_earth)
-    print(f"{len(cases):,} problems from seed {options.seed}; {_core.instruction_set()}", flush=True)
+def report_hard(path: Path) -> None:
+    print(f"{'Row':28} {'CPU seconds':>11} {'Worse by':>10}  Verdict")
+    verdicts, seconds = [], []
+    for case, best, tolerance in read(path):
+        (result,), (ms,) = one_by_one([case])
+        loss = shortfall(case, result, best)
+        verdicts.append("unsolved" if np.isnan(result) else "right" if loss <= tolerance else "worse")
+        seconds.append(ms / 1e3)
+        worse_by = "" if np.isnan(loss) else f"{loss:.4%}"
+        print(f"{case.name:28} {seconds[-1]:11.3f} {worse_by:>10}  {verdicts[-1]}", flush=True)
+    counts = ", ".join(f"{verdicts.count(verdict)} {verdict}" for verdict in ("right", "worse", "unsolved"))
+    print(f"{counts}. The median is {np.median(seconds):.3f} s, and the greatest {max(seconds):.3f} s.")
+
+
+def report_fresh(families: dict[str, list[list[Case]]]) -> None:
+    print(HEADING)
+    faults = []
+    for kind, drawn in families.items():
+        faults += report(kind, [Solved(cases, *one_by_one(cases)) for cases in drawn])
+    for fault in faults:
+        print(fault)
+
+
+def report_ordinary(cases: Sequence[Case], options: argparse.Namespace) -> None:
     results, times = one_by_one(cases)
     if options.write:
         write(options.write, cases, results)
     report_ours(cases, results, times)
     if options.peer_count:
         report_peer(cases[: options.peer_count], results, times, options.starts, options.seed)
+
+
+def parsed() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("--catalogue", type=Path, help="asteroids of the belt, for hops to neighbours")
+    parser.add_argument("--near-earth", type=Path, help="near-Earth asteroids, such as GTOC4's list")
+    parser.add_argument("--count", type=int, help="problems (default: 1000, or with --kinds 12 of each)")
+    parser.add_argument("--peer-count", type=int, default=200, help="the first, for the peer (default: 200)")
+    parser.add_argument("--starts", type=int, default=40, help="of the peer on each problem (default: 40)")
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--write", type=Path, metavar="FILE", help="a CSV of the problems and our results")
+    mode = parser.add_mutually_exclusive_group()
+    kinds = f"any of these, or without a name all:\n{textwrap.fill(', '.join(MAKERS), 70)}"
+    mode.add_argument("--kinds", nargs="*", choices=list(MAKERS), metavar="KIND", help=kinds)
+    mode.add_argument("--hard", type=Path, metavar="FILE", help="a table such as low_thrust_hard.csv")
+    parser.add_argument("--spiral-rules", action="store_true", help="gives the spirals their variants too")
+    parser.add_argument(
+        "--csv", type=Path, metavar="FILE", help="writes the problems, and does not solve them"
+    )
+    options = parser.parse_args()
+    if options.kinds == []:
+        options.kinds = list(MAKERS)
+    if options.count is None:
+        options.count = 12 if options.kinds else 1000
+    if options.hard and options.csv:
+        parser.error("--csv does not go with --hard")
+    if (options.hard or options.kinds or options.csv) and options.write:
+        parser.error("--write does not go with --hard, --kinds or --csv")
+    for kind in options.kinds or ():
+        if kind in NEEDS and not getattr(options, NEEDS[kind]):
+            parser.error(f"the kind {kind} needs --{NEEDS[kind].replace('_', '-')}")
+    if not (options.hard or options.kinds or options.catalogue or options.near_earth):
+        parser.error("give --catalogue, --near-earth or both")
+    if min(options.count, options.starts) < 1 or min(options.peer_count, options.seed) < 0:
+        parser.error("--count and --starts must be at least 1, and --peer-count and --seed at least 0")
+    return options
+
+
+def main() -> None:
+    options = parsed()
+    if options.hard:
+        report_hard(options.hard)
+        return
+    belt, near_earth = (
+        gtoc11.Catalogue.load(path, mass_kg=1) if path else None
+        for path in (options.catalogue, options.near_earth)
+    )
+    families = {
+        kind: [
+            family_of(
+                fresh(kind, index, options.seed, belt, near_earth),
+                options.spiral_rules or MAKERS[kind] not in SPIRALS,
+            )
+            for index in range(options.count)
+        ]
+        for kind in options.kinds or ()
+    }
+    cases = [case for drawn in families.values() for family in drawn for case in family]
+    cases = cases or draw(options.count, options.seed, belt, near_earth)
+    print(f"{len(cases):,} problems from seed {options.seed}; {_core.instruction_set()}", flush=True)
+    if options.csv:
+        write(options.csv, cases, np.full(len(cases), np.nan))
+    elif families:
+        report_fresh(families)
+    else:
+        report_ordinary(cases, options)
 
 
 if __name__ == "__main__":

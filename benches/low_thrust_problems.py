@@ -22,6 +22,7 @@ ACCELERATIONS_M_S2 = 1e-4, 5.5e-4
 IMPULSES_S = 2000, 4000
 #: A least-fuel problem's time of flight, over the least time.
 SLACKS = 1.05, 2.0
+STATES = [f"{axis}{end}" for end in "01" for axis in ("x", "y", "z", "vx", "vy", "vz")]
 
 
 @dataclass(frozen=True)
@@ -37,10 +38,17 @@ class Case:
     end: Floats
     source: str
     seconds: float | None = None
+    mu: float = gtoc11.MU_SUN
+    revolutions: int | None = None
+    #: Whether the way in which it was made shows that it has an answer.
+    is_feasible: bool = False
 
 
 def call_for(cases: Sequence[Case]) -> Callable[[], Floats]:
-    """One call of `lowthrust` on problems of one kind. It gives seconds or kg left, and NaN if unsolved."""
+    """One call of `lowthrust` on problems of one kind, of which all or none have `revolutions`.
+
+    It gives seconds or kg left, and NaN if unsolved.
+    """
 
     def column(name: str) -> Floats:
         return np.array([getattr(case, name) for case in cases], float)
@@ -48,13 +56,14 @@ def call_for(cases: Sequence[Case]) -> Callable[[], Floats]:
     kind = cases[0].kind
     craft = lowthrust.Spacecraft(column("mass_kg"), column("thrust_n"), column("isp_s"))
     states = *np.hsplit(column("start"), 2), *np.hsplit(column("end"), 2)
-    seconds = column("seconds")
+    seconds, mu = column("seconds"), column("mu")
+    turns = None if cases[0].revolutions is None else column("revolutions")
 
     def call() -> Floats:
         if kind == "fuel":
-            paths, good = lowthrust.min_fuel(*states, seconds, craft, mask=True)
+            paths, good = lowthrust.min_fuel(*states, seconds, craft, turns, mu, mask=True)
             return np.where(good, paths.final_mass_kg, np.nan)
-        paths, good = lowthrust.min_time(*states, craft, target=kind, mask=True)
+        paths, good = lowthrust.min_time(*states, craft, kind, mu, mask=True)
         return np.where(good, paths.seconds, np.nan)
 
     return call
@@ -83,15 +92,20 @@ def between_two(asteroids: gtoc11.Catalogue, mjd: int, random: np.random.Generat
     return start, end, f"near-Earth: id {pair[0]} to id {pair[1]}"
 
 
+def lasting(case: Case, seconds: float) -> Case:
+    """The least fuel to the same body, which coasts on its ellipse, in another time."""
+    coast = seconds - (case.seconds or 0)
+    end = np.concatenate(gtoc11.propagate(case.end[:3], case.end[3:], coast, case.mu))
+    return replace(case, kind="fuel", seconds=seconds, end=end)
+
+
 def with_slack(case: Case, slack: float) -> Case:
     """The least fuel to the same body. Without a least time it stays as it is, and so counts as unsolved."""
     (least,) = call_for([case])()
     if np.isnan(least):
         return case
-    seconds = round(slack * least)
-    end = np.concatenate(gtoc11.propagate(case.end[:3], case.end[3:], seconds))
-    source = f"{case.source}, at {slack:.3f} times its least time"
-    return replace(case, kind="fuel", seconds=seconds, end=end, source=source)
+    source = f"{case.source}, at {slack:.5f} times its least time"
+    return replace(lasting(case, round(slack * least)), source=source, is_feasible=True)
 
 
 def draw(
@@ -118,12 +132,36 @@ def draw(
 
 def write(path: Path, cases: Sequence[Case], results: Floats) -> None:
     """States are in km and km/s. `best` is in seconds or kg left, and empty for an unsolved problem."""
-    states = [f"{axis}{end}" for end in "01" for axis in ("x", "y", "z", "vx", "vy", "vz")]
     titles = ["name", "kind", "mu", "mass_kg", "thrust_n", "isp_s", "seconds", "revolutions"]
     with path.open("w", newline="", encoding="utf-8") as file:
         table = csv.writer(file, lineterminator="\n")
-        table.writerow([*titles, *states, "best", "source"])
+        table.writerow([*titles, *STATES, "best", "source", "tolerance", "today"])
         for case, result in zip(cases, results, strict=True):
-            head = case.name, case.kind, gtoc11.MU_SUN, case.mass_kg, case.thrust_n, case.isp_s, case.seconds
+            head = case.name, case.kind, case.mu, case.mass_kg, case.thrust_n, case.isp_s, case.seconds
             best = None if np.isnan(result) else result
-            table.writerow([*head, None, *case.start, *case.end, best, case.source])
+            table.writerow([*head, case.revolutions, *case.start, *case.end, best, case.source, None, None])
+
+
+def read(path: Path) -> list[tuple[Case, float, float]]:
+    """Each problem of a table with known answers, with its `best` and its relative `tolerance`."""
+    with path.open(newline="", encoding="utf-8") as file:
+        rows = list(csv.DictReader(file))
+    known = []
+    for row in rows:
+        case = Case(
+            row["name"],
+            row["kind"],
+            *(float(row[title]) for title in ("mass_kg", "thrust_n", "isp_s")),
+            *np.array([row[title] for title in STATES], float).reshape(2, 6),
+            row["source"],
+            float(row["seconds"]) if row["seconds"] else None,
+            float(row["mu"]),
+            int(row["revolutions"]) if row["revolutions"] else None,
+        )
+        known.append((case, float(row["best"]), float(row["tolerance"])))
+    return known
+
+
+def shortfall(case: Case, result: float, other: float) -> float:
+    """The share by which a result is worse than another: in the mass left, or in the time."""
+    return (1 - result / other) * (1 if case.kind == "fuel" else -1)

@@ -1,8 +1,6 @@
 """Least time and least fuel, against published optima, scipy's integrator and Pontryagin's conditions."""
 
-import csv
 import datetime
-import itertools
 import pickle
 import re
 import signal
@@ -12,24 +10,17 @@ import gtoc11
 import numpy as np
 import pytest
 from astropy import units as u
+from flights import G0, MU_EARTH, assert_near, circle, flown, read_rows
 from gtoc11 import AU, DAY, MU_SUN
 from gtoc11.lowthrust import Spacecraft, min_fuel, min_time
 from scipy.integrate import solve_ivp
-from scipy.interpolate import CubicSpline
 from scipy.spatial.transform import Rotation
 
-G0 = 9.80665e-3
-MU_EARTH = 398600.4418
 CRAFT = Spacecraft(mass_kg=1500, thrust_n=0.6, isp_s=3000)
 EARTH = gtoc11.planet_state("earth", "2031-01-01")
 MARS = gtoc11.planet_state("mars", "2031-01-01")
 FLIGHT = 500 * DAY
 MARS_LATER = gtoc11.propagate(*MARS, FLIGHT)
-
-
-def circle(radius, mu=MU_SUN, inclination_deg=0.0):
-    tilt = np.radians(inclination_deg)
-    return np.array([radius, 0, 0]), np.sqrt(mu / radius) * np.array([0, np.cos(tilt), np.sin(tilt)])
 
 
 @pytest.fixture(scope="module")
@@ -42,63 +33,12 @@ def cheapest():
     return min_fuel(*EARTH, *MARS_LATER, FLIGHT, CRAFT)
 
 
-def flown(path, start, craft, mu=MU_SUN):
-    """The last position, velocity and mass, by Newton's law under the thrust that `sample` gives."""
-
-    def rates(seconds, state, thrusts):
-        thrust = thrusts(seconds) / 1000
-        gravity = -mu * state[:3] / np.linalg.norm(state[:3]) ** 3
-        flow = np.linalg.norm(thrust) / (craft.isp_s * G0) if craft.isp_s else 0
-        return [*state[3:6], *(gravity + thrust / state[6]), -flow]
-
-    state = [*start[0], *start[1], craft.mass_kg or 1]
-    for first, last in itertools.pairwise([0, *path.switch_seconds, path.seconds]):
-        # One call for many times is far quicker than a call for each step of the integrator.
-        times = np.linspace(first + 1e-5, last - 1e-5, 100 + int(10_000 * (last - first) / path.seconds))
-        thrusts = CubicSpline(times, path.sample(times)[3])
-        state = solve_ivp(rates, (first, last), state, "DOP853", args=[thrusts], rtol=1e-11, atol=1e-12).y[
-            :, -1
-        ]
-    return state[:3], state[3:6], state[6]
-
-
-def assert_near(state, expected, share=1e-7):
-    for found, wanted in zip(state, expected, strict=True):
-        assert np.linalg.norm(found - wanted) < share * np.linalg.norm(wanted)
-
-
-def assert_on_orbit(state, target, mu, share=1e-7):
-    found, wanted = (gtoc11.to_equinoctial(*each, mu)[:5] for each in (state, target))
-    assert abs((found - wanted) / [wanted[0], 1, 1, 1, 1]).max() < share
-
-
 @pytest.mark.parametrize("name", ["published", "random"])
 def test_each_known_optimum_is_reached_by_a_thrust_that_flies(shared, name):
-    with (shared / "data" / f"low_thrust_{name}.csv").open() as file:
-        rows = list(csv.DictReader(file))
+    rows = read_rows(shared / "data" / f"low_thrust_{name}.csv")
     assert len(rows) == {"published": 14, "random": 30}[name]
     for row in rows:
-        r0, v0, r1, v1 = (
-            np.array([float(row[f"{kind}{axis}{end}"]) for axis in "xyz"])
-            for end in "01"
-            for kind in ("", "v")
-        )
-        craft = Spacecraft(*(float(row[key]) for key in ("mass_kg", "thrust_n", "isp_s")))
-        mu, best = float(row["mu"]), float(row["best"])
-        if row["kind"] == "fuel":
-            turns = int(row["revolutions"]) if row["revolutions"] else None
-            path = min_fuel(r0, v0, r1, v1, float(row["seconds"]), craft, turns, mu)
-            assert path.final_mass_kg > best * (1 - 3e-5), row["name"]
-            assert turns in (None, path.revolutions)
-        else:
-            path = min_time(r0, v0, r1, v1, craft, row["kind"], mu)
-            assert path.seconds < best * (1 + 3e-5), row["name"]
-        *end, mass = flown(path, (r0, v0), craft, mu)
-        assert mass == pytest.approx(path.final_mass_kg, rel=1e-9)
-        if row["kind"] == "orbit":
-            assert_on_orbit(end, (r1, v1), mu)
-        else:
-            assert_near(end, gtoc11.propagate(r1, v1, path.seconds * (row["kind"] == "body"), mu))
+        row.assert_right(end_share=1e-7, mass_share=1e-9)
 
 
 def test_bryson_and_hos_orbit_raising():

@@ -149,6 +149,7 @@ class Scan:
             dates = departures[first : first + size]
             answers += route.solve(dates)
             task.watch.advance(len(dates))
+        self.answers = answers
         self.paths = gathered(answers, departures.shape)
         #: For each date, why it has no transfer, or `None`.
         self.failures = [None if isinstance(answer, Flight) else answer for answer in answers]

@@ -14,7 +14,7 @@ from gtoc11.astro.arrays import MU_UNIT, Durations, as_floats, as_vectors, commo
 from gtoc11.astro.checked import require_one_of
 from gtoc11.errors import InputError
 from gtoc11.lowthrust.spacecraft import Spacecraft, engine, mass_and_thrust, positive
-from gtoc11.lowthrust.trajectory import Answer, Flight, Trajectory, gathered, of_row
+from gtoc11.lowthrust.trajectory import Answer, Flight, Trajectory, gathered, of_row, warn_of_doubts
 from gtoc11.support.types import Floats, Mask
 
 Target = Literal["body", "orbit"]
@@ -90,12 +90,13 @@ class Problems:
 def _result(
     answers: list[Answer], shape: tuple[int, ...], mask: bool
 ) -> Trajectory | tuple[Trajectory, Mask]:
+    for row, answer in enumerate(answers):
+        if isinstance(answer, Exception) and not mask:
+            raise of_row(answer, row, shape)
+    warn_of_doubts(answers, "row {}".format)
     if mask:
         good = np.array([isinstance(answer, Flight) for answer in answers], bool)
         return gathered(answers, shape), good.reshape(shape)
-    for row, answer in enumerate(answers):
-        if isinstance(answer, Exception):
-            raise of_row(answer, row, shape)
     return gathered(answers, shape)
 
 
@@ -139,6 +140,9 @@ def min_time(
     The engine is on throughout. The result is the best extremal that was found, and is not proven to be
     the global optimum. The states, the spacecraft's numbers and `mu` broadcast against each other.
 
+    If the solver has a sign that an answer may not be the best, or is not exact, it logs one warning for
+    the call on the "gtoc11" logger.
+
     Parameters
     ----------
     r0, v0 : array, shape (3,) or (..., 3)
@@ -160,13 +164,14 @@ def min_time(
     path : Trajectory
         The transfer, or an array of them in the shape to which the arguments broadcast.
     good : ndarray of bool
-        Only with ``mask=True``: which rows have an answer. The others hold zeros.
+        Only with ``mask=True``: which rows have an answer. The others hold zeros, and `path.status`
+        says why.
 
     Raises
     ------
     InputError
         If a number is not finite, an orbit is open, the orbits are inclined by more than 120° to each
-        other, or the transfer would take more than 500 turns.
+        other, or the transfer would take more than 20,000 turns.
     NoSolutionError
         If the spacecraft would burn more than 99% of its mass.
     ConvergenceError
@@ -228,6 +233,9 @@ def min_fuel(
     is the best extremal that was found, and is not proven to be the global optimum. The states, the times,
     the spacecraft's numbers, `revolutions` and `mu` broadcast against each other.
 
+    If the solver has a sign that an answer may not be the best, or is not exact, it logs one warning for
+    the call on the "gtoc11" logger.
+
     Parameters
     ----------
     r0, v0 : array, shape (3,) or (..., 3)
@@ -250,12 +258,13 @@ def min_fuel(
     path : Trajectory
         The transfer, or an array of them in the shape to which the arguments broadcast.
     good : ndarray of bool
-        Only with ``mask=True``: which rows have an answer. The others hold zeros.
+        Only with ``mask=True``: which rows have an answer. The others hold zeros, and `path.status`
+        says why.
 
     Raises
     ------
     InputError
-        As in `min_time`, and if the time of flight is not positive.
+        As in `min_time`, but the limit is 2,000 turns; and if the time of flight is not positive.
     NoSolutionError
         If the time is too short, in which case the message gives the least time; if the thrust is too
         weak for the `revolutions`; or if the spacecraft would burn more than 99% of its mass.

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -35,6 +36,11 @@ class Flight(NamedTuple):
     mass_kg: float
     thrust_n: float
 
+    @property
+    def doubt(self) -> str | None:
+        """The solver's sign that this may not be the best answer, or is not exact."""
+        return getattr(self.solved, "doubt", None)
+
     def sample(self, seconds: Floats) -> Floats:
         """A row for each of the `seconds`, which have one axis."""
         end = self.solved.seconds
@@ -57,6 +63,24 @@ def of_row(error: Exception, row: int, shape: tuple[int, ...]) -> Exception:
     return type(error)(row_prefix(row, shape) + str(error))
 
 
+def warn_of_doubts(answers: Sequence[Answer], name_of: Callable[[int], str]) -> None:
+    """Logs one warning if any answer is in doubt. Of several, it names the first such by its row."""
+    doubts = [
+        (row, doubt)
+        for row, answer in enumerate(answers)
+        if isinstance(answer, Flight) and (doubt := answer.doubt)
+    ]
+    if not doubts:
+        return
+    row, doubt = doubts[0]
+    if len(answers) == 1:
+        subject = "The transfer is in doubt"
+    else:
+        verb, which = ("is", "at") if len(doubts) == 1 else ("are", "first at")
+        subject = f"{len(doubts):,} of {len(answers):,} transfers {verb} in doubt, {which} {name_of(row)}"
+    logging.getLogger("gtoc11").warning("%s: %s", subject, doubt)
+
+
 @dataclass(frozen=True, repr=False, eq=False)
 class Trajectory:
     """What `min_time` and `min_fuel` return: one trajectory, or an array of them.
@@ -64,7 +88,7 @@ class Trajectory:
     It has `seconds`, `final_mass_kg`, `delta_v_km_s`, `revolutions`, `switch_seconds` and `costates`, and
     `sample` gives the state and the thrust at any time. The figures of one trajectory are numbers. Those
     of a batch are arrays of the batch's shape, and indexing works as in numpy, so that ``path[k]`` is one
-    trajectory. A row that ``mask=True`` has marked as not good holds zeros, and prints why it has no answer.
+    trajectory. A row that ``mask=True`` has marked as not good holds zeros, and its `status` says why.
 
     Examples
     --------
@@ -84,6 +108,13 @@ class Trajectory:
         like = np.asarray(blank)
         array = np.array(values, like.dtype).reshape(self._answers.shape + like.shape)
         field: _Field | NDArray[Any] = frozen(array)
+        return field
+
+    @cached_property
+    def status(self) -> str | NDArray[np.str_]:
+        """Either "solved", or the reason why there is no answer. A batch has an array of str."""
+        texts = ["solved" if isinstance(answer, Flight) else str(answer) for answer in self._answers.flat]
+        field: str | NDArray[np.str_] = frozen(np.array(texts, str).reshape(self._answers.shape))
         return field
 
     @cached_property

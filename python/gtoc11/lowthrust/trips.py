@@ -16,6 +16,7 @@ from gtoc11.astro.planets import PLANETS, planet_state
 from gtoc11.errors import InputError
 from gtoc11.lowthrust.departures import Body, Route, Scan, State, Trip, dates_between
 from gtoc11.lowthrust.flight_csv import render_flight
+from gtoc11.lowthrust.trajectory import warn_of_doubts
 from gtoc11.support.csv_files import render_records
 from gtoc11.support.progress import Task
 from gtoc11.support.types import Floats
@@ -70,12 +71,15 @@ def departure_dates(depart: str, until: str | None) -> Floats:
 
 
 def scan(route: Route, departures: Floats, progress: bool) -> Scan:
-    if not progress:
-        return Scan(route, departures, Task())
-    from gtoc11.support.display import display
+    if progress:
+        from gtoc11.support.display import display
 
-    with display(True).task(f"Scanning {len(departures)} departures") as task:
-        return Scan(route, departures, task)
+        with display(True).task(f"Scanning {len(departures)} departures") as task:
+            found = Scan(route, departures, task)
+    else:
+        found = Scan(route, departures, Task())
+    warn_of_doubts(found.answers, lambda row: f"the departure of {date_text(departures[row])}")
+    return found
 
 
 def scan_records(found: Scan) -> list[dict[str, object]]:

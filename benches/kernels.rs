@@ -7,11 +7,11 @@ use criterion::{Criterion, Throughput, criterion_group, criterion_main};
 use gtoc11_dyson::constants::{DAY, MU_SUN};
 use gtoc11_dyson::math::{Vec3, Vector, lanes};
 use gtoc11_dyson::orbit::{batch, ephemeris::Body, lambert::Way};
-use gtoc11_dyson::thrust::dynamics::{COSTATES, Dynamics, Law, SIZE};
-use gtoc11_dyson::thrust::flow::{self, Arc, Stepping};
-use gtoc11_dyson::thrust::guess::energy_optimal;
-use gtoc11_dyson::thrust::integrator::Accuracy;
-use gtoc11_dyson::thrust::shooting::{Goal, Precision, Shot, shoot};
+use gtoc11_dyson::thrust::indirect::dynamics::{COSTATES, Dynamics, Law, SIZE};
+use gtoc11_dyson::thrust::indirect::flow::{self, Arc, Stepping};
+use gtoc11_dyson::thrust::indirect::guess::energy_optimal;
+use gtoc11_dyson::thrust::model::integrator::Accuracy;
+use gtoc11_dyson::thrust::indirect::shooting::{Goal, Precision, Shot, shoot};
 use gtoc11_dyson::tour::flyby::Costs;
 use gtoc11_dyson::tour::neighbours::{PADDING, Ship, Snapshot};
 

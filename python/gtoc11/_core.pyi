@@ -130,21 +130,19 @@ class Trajectory:
     @property
     def switch_seconds(self) -> list[float]: ...
     @property
-    def starts_on(self) -> bool: ...
-    @property
     def costates(self) -> list[float]: ...
     @property
     def doubt(self) -> str | None: ...
     def sample(self, seconds: _Floats) -> _Floats: ...
 
 def min_time(
-    starts: _Floats, ends: _Floats, craft: _Floats, mu: _Floats, to_orbit: bool, watch: Watch | None
+    starts: _Floats, ends: _Floats, craft: _Floats, limits: _Floats, to_orbit: bool, watch: Watch | None
 ) -> list[Trajectory | Exception]: ...
 def min_fuel(
     starts: _Floats,
     ends: _Floats,
     craft: _Floats,
-    mu: _Floats,
+    limits: _Floats,
     seconds: _Floats,
     revolutions: _Floats,
     watch: Watch | None,

@@ -1,9 +1,9 @@
 //! The hand-derived costate equations and our dual numbers, against num-dual.
 
 use gtoc11_dyson::math::Dual;
-use gtoc11_dyson::thrust::dynamics::{COSTATES, Dynamics, Engine, Law, SIZE, SPENT, TIME};
-use gtoc11_dyson::thrust::flow::{Arc, Stepping, fly};
-use gtoc11_dyson::thrust::integrator::{Accuracy, integrate};
+use gtoc11_dyson::thrust::indirect::dynamics::{COSTATES, Dynamics, Engine, Law, SIZE, SPENT, TIME};
+use gtoc11_dyson::thrust::indirect::flow::{Arc, Stepping, fly};
+use gtoc11_dyson::thrust::model::integrator::{Accuracy, integrate};
 use num_dual::{Dual64, DualNum};
 use proptest::prelude::*;
 

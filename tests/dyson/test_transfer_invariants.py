@@ -47,3 +47,10 @@ def test_asteroid_10662_takes_a_time_between_those_of_nearby_starts(official):
     days = gtoc11.min_time_transfer(official, 10662, [97650, 97700, 97750], RING).days
     assert days[[0, 2]] == pytest.approx([3304, 3290], abs=0.5)
     assert days[0] > days[1] > days[2]
+
+
+@pytest.mark.parametrize(("station", "starts_mjd"), [(2, [99218, 99264]), (None, [96400, 96500])])
+def test_a_later_start_from_the_steep_asteroid_83333_arrives_no_sooner(official, station, starts_mjd):
+    # Other extremals make the earlier starts arrive 222 and 185 days after the later ones.
+    earlier, later = gtoc11.min_time_transfer(official, 83333, starts_mjd, RING, station).arrival_mjd
+    assert earlier <= later + TOLERANCE_DAYS

@@ -62,10 +62,12 @@ class Problems:
         return rows.reshape(-1, array.shape[-1])
 
     def _common(self) -> tuple[Floats, Floats, Floats, Floats]:
-        """The starts, the ends, the engines and μ."""
+        """The starts, the ends, the spacecraft and the limits, as the solver takes them."""
         starts = np.hstack([self._rows("r0"), self._rows("v0")])
         ends = np.hstack([self._rows("r1"), self._rows("v1")])
-        return starts, ends, self._rows("craft")[:, :2].copy(), self._rows("mu").ravel()
+        none = np.zeros((len(starts), 3))
+        craft = np.hstack([self._rows("craft")[:, :3], none])
+        return starts, ends, craft, np.hstack([self._rows("mu"), none])
 
     def _answers(self, solved: Sequence[_core.Trajectory | Exception]) -> list[Answer]:
         return [

@@ -24,7 +24,7 @@ _POSITION = slice(0, 3)
 _VELOCITY = slice(3, 6)
 _MASS = 6
 _THRUST = slice(7, 10)
-_WIDTH = 10
+_WIDTH = 11
 
 _Field = TypeVar("_Field")
 
@@ -39,7 +39,7 @@ class Flight(NamedTuple):
     @property
     def doubt(self) -> str | None:
         """The solver's sign that this may not be the best answer, or is not exact."""
-        return getattr(self.solved, "doubt", None)
+        return self.solved.doubt
 
     def sample(self, seconds: Floats) -> Floats:
         """A row for each of the `seconds`, which have one axis."""

@@ -55,7 +55,7 @@ pub enum Error {
         "the orbits are inclined {degrees:.1}° to each other; one that is retrograde by more than {limit}° is not supported"
     )]
     OpposedOrbits { degrees: f64, limit: f64 },
-    #[error("the transfer would be a spiral of about {turns:.0} turns, and the limit is {limit}")]
+    #[error("the transfer would be a spiral of about {turns:.0} turns, and the limit is {limit} turns")]
     TooManyTurns { turns: f64, limit: f64 },
 
     #[error("the positions are collinear with the centre, so the arc has no plane")]
@@ -74,6 +74,14 @@ pub enum Error {
     TooLittleTime { least_seconds: f64, seconds: f64 },
     #[error("{revolutions} revolutions in this time need more thrust than the spacecraft has")]
     TooLittleThrust { revolutions: u32 },
+    #[error("the thrust is too weak: the path that comes nearest needs {km_s:.3} km/s more than the engine can give")]
+    LacksThrust { km_s: f64 },
+    #[error("the thrust is far too weak for this time of flight")]
+    FarTooLittleThrust,
+    #[error("the flight lacks {lacking_kg:.3} kg of propellant: it needs {needed_kg:.3} kg")]
+    LacksPropellant { lacking_kg: f64, needed_kg: f64 },
+    #[error("no flight was found that needs at most the {kg:.3} kg of propellant above the dry mass")]
+    NoFlightWithin { kg: f64 },
     #[error("the spacecraft would burn all its mass: more than {:.0}% of it", 100.0 * limit)]
     BurnsAllMass { limit: f64 },
     #[error("it passes too near the Sun, at {distance_au:.4} AU where the limit is {limit_au} AU")]
@@ -85,7 +93,7 @@ pub enum Error {
     KeplerDiverged { seconds: f64 },
     #[error("the prices of {stations} stations did not converge")]
     PricesDiverged { stations: usize },
-    #[error("the shooting did not converge from any start, so no transfer was found")]
+    #[error("the solver did not converge from any start, so no transfer was found")]
     NoExtremal,
     #[error("the transfer cannot be integrated past MJD {mjd}")]
     IntegrationStopped { mjd: f64 },
@@ -124,6 +132,10 @@ impl Error {
             Self::TooFewSeconds { .. }
             | Self::TooLittleTime { .. }
             | Self::TooLittleThrust { .. }
+            | Self::LacksThrust { .. }
+            | Self::FarTooLittleThrust
+            | Self::LacksPropellant { .. }
+            | Self::NoFlightWithin { .. }
             | Self::BurnsAllMass { .. }
             | Self::TooNearTheSun { .. } => Kind::NoSolution,
             Self::LambertDiverged { .. }

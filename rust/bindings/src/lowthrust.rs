@@ -1,7 +1,8 @@
 //! Optimal low-thrust transfers of any spacecraft.
 
 use gtoc11_dyson::orbit::State;
-use gtoc11_dyson::thrust::mission::{self, Mission};
+use gtoc11_dyson::thrust::flight::Doubt;
+use gtoc11_dyson::thrust::mission::{self, Mission, Spacecraft};
 use gtoc11_dyson::thrust::trajectory;
 use gtoc11_dyson::{Error, Result, parallel};
 use numpy::{PyArray1, PyReadonlyArray1, PyReadonlyArray2};
@@ -50,12 +51,12 @@ impl Trajectory {
 
     #[getter]
     fn switch_seconds(&self) -> Vec<f64> {
-        self.0.switch_seconds.clone()
+        self.0.switch_seconds()
     }
 
     #[getter]
-    fn starts_on(&self) -> bool {
-        self.0.starts_on
+    fn doubt(&self) -> Option<&'static str> {
+        self.0.flight.doubt.map(Doubt::text)
     }
 
     #[getter]
@@ -63,35 +64,40 @@ impl Trajectory {
         self.0.cartesian_costates()
     }
 
-    /// Flat: for each time, the position, the velocity, the mass's share and the thrust's direction.
+    /// Flat: for each time, the position, the velocity, the mass's share, and as shares of the full thrust,
+    /// the thrust and what is available.
     fn sample<'py>(&self, py: Python<'py>, seconds: Column<'py>) -> PyResult<Bound<'py, PyArray1<f64>>> {
         let seconds = seconds.as_slice()?;
         let is_within = seconds.iter().all(|time| (0.0..=self.0.seconds).contains(time));
         require(is_within, || format!("the times must be from 0 to {} s", self.0.seconds))?;
         let samples = run(py, None, |watch| self.0.sample(seconds, watch))?;
         let numbers = |sample: &trajectory::Sample| {
-            sample.state.to_array().into_iter().chain([sample.mass_share]).chain(sample.thrust.0)
+            sample.state.to_array().into_iter().chain([sample.mass_share]).chain(sample.thrust.0).chain([sample.available])
         };
         Ok(PyArray1::from_iter(py, samples.iter().flat_map(numbers)))
     }
 }
 
-fn missions(starts: &Rows, ends: &Rows, craft: &Rows, mu: &Column) -> PyResult<Vec<Mission>> {
-    let starts = starts.as_slice()?;
-    let ends = ends.as_slice()?;
-    let craft = craft.as_slice()?;
-    let mu = mu.as_slice()?;
-    let count = mu.len();
-    let is_even = starts.len() == 6 * count && ends.len() == 6 * count && craft.len() == 2 * count;
+/// From the first acceleration, the exhaust speed, the mass, the dry mass, and the two numbers of the power.
+/// Without solar power, the array's is zero.
+pub fn spacecraft(&[acceleration, exhaust_speed, mass, dry_mass, array, bus]: &[f64; 6]) -> Spacecraft {
+    Spacecraft { acceleration, exhaust_speed, mass, dry_mass, power: (array > 0.0).then_some([array, bus]) }
+}
+
+/// A row of `limits` has μ, the speeds of the launch and of the arrival, and the least distance.
+fn missions(starts: &Rows, ends: &Rows, craft: &Rows, limits: &Rows) -> PyResult<Vec<Mission>> {
+    let starts = starts.as_slice()?.as_chunks::<6>().0;
+    let ends = ends.as_slice()?.as_chunks::<6>().0;
+    let craft = craft.as_slice()?.as_chunks().0;
+    let limits = limits.as_slice()?.as_chunks().0;
+    let is_even = [ends.len(), craft.len(), limits.len()] == [starts.len(); 3];
     require(is_even, || "the arrays must have one row for each transfer".into())?;
-    let mission = |row: usize| Mission {
-        start: State::from_slice(&starts[6 * row..]),
-        end: State::from_slice(&ends[6 * row..]),
-        acceleration: craft[2 * row],
-        exhaust_speed: craft[2 * row + 1],
-        mu: mu[row],
+    let mission = |row: usize| {
+        let [mu, launch, arrival, min_distance] = limits[row];
+        let (start, end) = (State::from_slice(&starts[row]), State::from_slice(&ends[row]));
+        Mission { start, end, craft: spacecraft(&craft[row]), mu, speeds: [launch, arrival], min_distance }
     };
-    Ok((0..count).map(mission).collect())
+    Ok((0..starts.len()).map(mission).collect())
 }
 
 /// For each row, its trajectory or the exception that says why it has none.
@@ -121,11 +127,11 @@ pub fn min_time(
     starts: Rows,
     ends: Rows,
     craft: Rows,
-    mu: Column,
+    limits: Rows,
     to_orbit: bool,
     watch: Option<&Watch>,
 ) -> PyResult<Vec<Py<PyAny>>> {
-    let missions = missions(&starts, &ends, &craft, &mu)?;
+    let missions = missions(&starts, &ends, &craft, &limits)?;
     solve_each(py, missions.len(), watch, |row, watch| mission::min_time(&missions[row], to_orbit, watch))
 }
 
@@ -134,17 +140,17 @@ pub fn min_fuel(
     starts: Rows,
     ends: Rows,
     craft: Rows,
-    mu: Column,
+    limits: Rows,
     seconds: Column,
     revolutions: Column,
     watch: Option<&Watch>,
 ) -> PyResult<Vec<Py<PyAny>>> {
-    let missions = missions(&starts, &ends, &craft, &mu)?;
+    let missions = missions(&starts, &ends, &craft, &limits)?;
     let times = seconds.as_slice()?;
     let counts = revolutions.as_slice()?;
     let is_even = times.len() == missions.len() && counts.len() == missions.len();
     require(is_even, || "the arrays must have one row for each transfer".into())?;
-    solve_each(mu.py(), missions.len(), watch, |row, watch| {
+    solve_each(limits.py(), missions.len(), watch, |row, watch| {
         let count = Some(counts[row]).filter(|count| !count.is_nan()).map(|count| count as u32);
         mission::min_fuel(&missions[row], times[row], count, watch)
     })

@@ -72,7 +72,7 @@ impl Transfers {
             transfer: world.py_transfer(&transfer),
             min_sun_distance_au,
         };
-        Ok(answers.into_iter().map(|answer| answer.map(record)).collect())
+        Ok(answers.into_iter().map(|answer| answer.ok().map(record)).collect())
     }
 
     fn table(

@@ -1,47 +1,73 @@
-//! A spacecraft's transfer between two states, in km and seconds: checked, solved, and flown again.
+//! A spacecraft's transfer between two states, in km and seconds: checked, posed as a leg, and explained.
 
 use std::f64::consts::TAU;
 
-use super::bang_bang::{self, Point};
-use super::dynamics::{COSTATES, Engine, LEVEL, SPENT, TIME, primer};
-use super::flow::Stepping;
-use super::min_fuel::least_fuel;
-use super::min_time::least_time;
-use super::problem::{MAX_BURNT, Problem, require_few_turns};
-use super::shooting::{Goal, Shot};
-use super::shot::norm;
-use super::trajectory::{Sample, Scale, Trajectory};
+use crate::ends::{Body, End, Meeting};
+use crate::flight::Flight;
+use crate::leg::{Leg, Limits, Objective};
 use crate::math::wrap;
+use crate::model::engine::{Engine, MAX_BURNT, SolarPower};
 use crate::orbit::State;
-use crate::orbit::elements::{Elements, eccentricity, mean_longitude, mean_motion, state_on, to_equinoctial};
+use crate::orbit::elements::{Elements, eccentricity, to_equinoctial};
+use crate::search::families::Shortfall;
+use crate::search::solve::{least_fuel, least_time};
+use crate::trajectory::{Scale, Trajectory};
 use crate::{Error, Result, Watch};
 
 /// Between orbits further apart than this, in degrees, the best path may have to stop turning forwards.
 const MAX_OPPOSITION: f64 = 120.0;
-/// Flown again, a trajectory ends within this share of its distance and of its speed, times one more than its turns.
-const MAX_MISS: f64 = 1e-8;
-/// A target whose elements and phase are this near those of a coast needs no thrust.
-const ON_COAST: f64 = 1e-9;
 
-/// The two ends of a transfer, and the spacecraft.
+#[derive(Clone, Copy, Debug)]
+pub struct Spacecraft {
+    /// At the departure, under the most thrust that there ever is, in km/s².
+    pub acceleration: f64,
+    /// In km/s; infinite for a constant acceleration.
+    pub exhaust_speed: f64,
+    /// At the departure, and without propellant, in kg.
+    pub mass: f64,
+    pub dry_mass: f64,
+    /// As shares of the engine's full power: what the array gives at a distance of 1 km, and what the bus takes.
+    pub power: Option<[f64; 2]>,
+}
+
+impl Spacecraft {
+    pub fn engine(&self, scale: &Scale) -> Result<Engine> {
+        let power = self.power.map(|[array, bus]| SolarPower { array: array / scale.length.powi(2), bus, rounding: SolarPower::ROUNDING });
+        let acceleration = self.acceleration * scale.time / scale.speed();
+        let flow = self.acceleration / self.exhaust_speed * scale.time;
+        match acceleration.is_normal() && acceleration > 0.0 && flow >= 0.0 && flow.is_finite() {
+            true => Ok(Engine { acceleration, flow, power }),
+            false => Err(Error::OutOfRange { quantities: "the spacecraft's numbers and μ" }),
+        }
+    }
+
+    /// As a time of the engine's full thrust.
+    pub fn propellant(&self, engine: &Engine) -> f64 {
+        (1.0 - self.dry_mass / self.mass).min(MAX_BURNT) / engine.flow
+    }
+}
+
+/// The two ends of a transfer, the spacecraft and the limits.
 #[derive(Clone, Copy)]
 pub struct Mission {
     pub start: State,
     pub end: State,
-    /// At the departure, in km/s².
-    pub acceleration: f64,
-    /// In km/s; infinite for a constant acceleration.
-    pub exhaust_speed: f64,
+    pub craft: Spacecraft,
     pub mu: f64,
+    /// The most that the launch and the arrival may differ from those two states, in km/s.
+    pub speeds: [f64; 2],
+    /// In km.
+    pub min_distance: f64,
 }
 
 /// A mission in canonical units, in a plane between those of its two orbits.
-struct Posed {
+pub struct Posed {
     mission: Mission,
-    scale: Scale,
-    problem: Problem,
-    /// The true longitude of the mission's end state.
-    end_longitude: f64,
+    pub scale: Scale,
+    /// Of least time, to the body that has the end state at the departure.
+    pub leg: Leg,
+    /// Of the mission's two states.
+    longitudes: [f64; 2],
 }
 
 fn elements_of(state: &State, mu: f64) -> Result<(Elements, f64)> {
@@ -49,21 +75,27 @@ fn elements_of(state: &State, mu: f64) -> Result<(Elements, f64)> {
     Ok(([p, f, g, h, k], longitude))
 }
 
+fn pole_of(state: &State) -> Result<crate::math::Vec3> {
+    let momentum = state.position.cross(state.velocity);
+    if !momentum.finite() {
+        return Err(Error::NotFinite { quantities: "positions and velocities" });
+    }
+    if momentum.norm() > 0.0 { Ok(momentum.unit()) } else { Err(Error::Radial) }
+}
+
 impl Posed {
-    fn new(mission: &Mission) -> Result<Self> {
-        let Mission { start, end, acceleration, exhaust_speed, mu } = *mission;
-        let [first, second] = [start, end].map(|state| state.position.cross(state.velocity));
-        if !(first.finite() && second.finite()) {
-            return Err(Error::NotFinite { quantities: "positions and velocities" });
+    pub fn new(mission: &Mission) -> Result<Self> {
+        let Mission { start, end, craft, mu, speeds, min_distance } = *mission;
+        let (first, mut second) = (pole_of(&start)?, pole_of(&end)?);
+        if speeds[1].is_infinite() {
+            // A flyby need not come near its target's plane.
+            second = first;
         }
-        if !(first.norm() > 0.0 && second.norm() > 0.0) {
-            return Err(Error::Radial);
-        }
-        let degrees = first.unit().dot(second.unit()).clamp(-1.0, 1.0).acos().to_degrees();
+        let degrees = first.dot(second).clamp(-1.0, 1.0).acos().to_degrees();
         if degrees > MAX_OPPOSITION {
             return Err(Error::OpposedOrbits { degrees, limit: MAX_OPPOSITION });
         }
-        let pole = (first.unit() + second.unit()).unit();
+        let pole = (first + second).unit();
         let across = pole.cross(start.position).unit();
         let mut scale = Scale { length: 1.0, time: 1.0, axes: [across.cross(pole), across, pole] };
         let (mut from, longitude) = elements_of(&scale.canonical(&start), mu)?;
@@ -77,154 +109,100 @@ impl Posed {
         scale.time = scale.length * (scale.length / mu).sqrt();
         from[0] /= scale.length;
         to[0] /= scale.length;
-        let engine = Engine {
-            acceleration: acceleration * scale.time / scale.speed(),
-            flow: acceleration / exhaust_speed * scale.time,
+        let engine = craft.engine(&scale)?;
+        let [launch, arrival] = speeds.map(|speed| Meeting::within(speed / scale.speed()));
+        let leg = Leg {
+            engine,
+            objective: Objective::Time,
+            departure: End::new(Body::at(from, longitude, 0.0), launch, [0.0; 2]),
+            arrival: End::new(Body::at(to, end_longitude, 0.0), arrival, [0.0, f64::INFINITY]),
+            limits: Limits { min_distance: min_distance / scale.length, propellant: craft.propellant(&engine), ..Limits::NONE },
         };
-        if !(engine.acceleration.is_normal()
-            && engine.acceleration > 0.0
-            && engine.flow >= 0.0
-            && engine.flow.is_finite())
-        {
-            return Err(Error::OutOfRange { quantities: "the spacecraft's numbers and μ" });
-        }
-        Ok(Self {
-            mission: *mission,
-            scale,
-            problem: Problem::new(engine, from, longitude, to),
-            end_longitude,
-        })
+        Ok(Self { mission: *mission, scale, leg, longitudes: [longitude, end_longitude] })
     }
 
     /// How much more true longitude a path to `end` sweeps in the user's frame than in ours. A retrograde
     /// orbit's longitude means little in the user's, so ours then stands for it.
     fn extra_sweep(&self, end: &State) -> f64 {
         let ends = [self.mission.start, *end];
-        let longitude =
-            |state: &State, mu: f64| elements_of(state, mu).map_or(0.0, |(_, longitude)| longitude);
+        let longitude = |state: &State, mu: f64| elements_of(state, mu).map_or(0.0, |(_, longitude)| longitude);
         if ends.iter().any(|state| state.position.cross(state.velocity).0[2] <= 0.0) {
             return 0.0;
         }
-        let [first, last] = ends
-            .map(|state| longitude(&state, self.mission.mu) - longitude(&self.scale.canonical(&state), 1.0));
+        let [first, last] = ends.map(|state| longitude(&state, self.mission.mu) - longitude(&self.scale.canonical(&state), 1.0));
         wrap(last - first)
     }
 
-    /// The trajectory, if it meets `target` when it is flown again, by time and not by longitude.
-    fn flown(&self, mut path: Trajectory, sweep: f64, target: State, watch: &Watch) -> Result<Trajectory> {
-        path.revolutions = (sweep / TAU) as u32;
-        let Sample { state: end, threshold, mass_share, .. } = path.sample(&[path.seconds], watch)?[0];
-        if path.starts_on && path.switch_seconds.is_empty() {
-            // The final mass is free, so its costate ends at zero. What it starts with falls with the mass.
-            path.start[LEVEL] -= threshold / mass_share;
-        }
-        let reached = self.scale.canonical(&end);
-        let misses = [
-            (reached.position - target.position).norm() / target.position.norm(),
-            (reached.velocity - target.velocity).norm() / target.velocity.norm(),
-        ];
-        if !misses.iter().all(|&miss| miss < MAX_MISS * (1.0 + sweep / TAU)) {
-            return Err(Error::NoExtremal);
-        }
-        path.revolutions = ((sweep + self.extra_sweep(&end)) / TAU + 1e-10) as u32;
-        Ok(path)
+    pub fn trajectory(&self, flight: Flight, seconds: f64) -> Trajectory {
+        let mut path = Trajectory { scale: self.scale, flight, seconds, revolutions: 0 };
+        let end = path.sample_of(&path.flight.end, crate::math::Vec3::ZERO).state;
+        path.revolutions = ((path.flight.sweep() + self.extra_sweep(&end)) / TAU + 1e-10) as u32;
+        path
     }
 
-    /// With the engine on throughout.
-    fn trajectory(&self, shot: &Shot, seconds: f64) -> Trajectory {
-        let mut start = shot.initial_state();
-        start[TIME] = self.problem.longitude;
-        let length = norm(&primer(self.problem.longitude, &start));
-        if length > 0.0 {
-            start[LEVEL] /= length;
-            start[COSTATES..SPENT].iter_mut().for_each(|costate| *costate /= length);
-        }
-        let Self { scale, problem, .. } = *self;
-        let switch_seconds = Vec::new();
-        Trajectory {
-            scale,
-            engine: problem.engine,
-            start,
-            seconds,
-            starts_on: true,
-            switch_seconds,
-            revolutions: 0,
-        }
-    }
-
-    fn with_switches(&self, shot: &Shot, seconds: f64) -> Option<Trajectory> {
-        let Stepping::Adaptive(accuracy) = self.problem.exact(shot.sweep()).stepping else { return None };
-        let start = Point { longitude: shot.longitudes[0], state: shot.initial_state() };
-        let arcs = bang_bang::arcs(self.problem.engine, accuracy, start, shot.longitudes[1])?;
-        let switches = arcs.ends.split_last()?.1.iter().map(|point| point.state[TIME] * self.scale.time);
-        let switch_seconds = switches.filter(|&switch| switch < seconds).collect();
-        Some(Trajectory { starts_on: arcs.starts_on, switch_seconds, ..self.trajectory(shot, seconds) })
-    }
-
-    /// Why no transfer of least fuel was found.
-    fn diagnosis(&self, body: f64, seconds: f64, beyond_reach: Option<u32>, watch: &Watch) -> Error {
-        let least_seconds = match least_time(&self.problem, Some(body), watch) {
-            Ok(quickest) => quickest.time * self.scale.time,
-            // With time to coast, a transfer may burn less than the quickest would.
-            Err(Error::BurnsAllMass { .. }) if seconds > self.problem.endurance() * self.scale.time => 0.0,
-            Err(error) => return error,
-        };
-        match beyond_reach {
-            _ if least_seconds > seconds => Error::TooLittleTime { least_seconds, seconds },
-            Some(revolutions) => Error::TooLittleThrust { revolutions },
-            None => Error::NoExtremal,
-        }
+    /// The leg of least fuel to the mission's end state.
+    pub fn fuel_leg(&self, seconds: f64, revolutions: u32) -> Leg {
+        let ([start, end], extra) = (self.longitudes, self.extra_sweep(&self.mission.end));
+        let part = (end - start + extra + 1e-10 * TAU).rem_euclid(TAU) - 1e-10 * TAU;
+        let time = seconds / self.scale.time;
+        let body = Body::at(self.leg.arrival.body.elements, start + part - extra + TAU * f64::from(revolutions), time);
+        // A flight that burns too much is still sought, to say by how much.
+        let limits = Limits { propellant: self.leg.engine.endurance(), ..self.leg.limits };
+        Leg { objective: Objective::Fuel, arrival: End { body, times: [time; 2], ..self.leg.arrival }, limits, ..self.leg }
     }
 }
 
 /// The quickest transfer to the body that has the mission's end state at the departure, or to its orbit.
 pub fn min_time(mission: &Mission, is_orbit_enough: bool, watch: &Watch) -> Result<Trajectory> {
-    let posed = Posed::new(mission)?;
-    let problem = &posed.problem;
-    let body = (!is_orbit_enough).then(|| mean_longitude(&problem.to, posed.end_longitude));
-    let shot = least_time(problem, body, watch)?;
-    let path = posed.trajectory(&shot, shot.time * posed.scale.time);
-    let end = body.map_or(shot.longitudes[1], |body| problem.meeting(body, shot.time).longitude);
-    posed.flown(path, shot.sweep(), state_on(&problem.to, end, 1.0), watch)
+    let mut posed = Posed::new(mission)?;
+    if is_orbit_enough {
+        posed.leg.arrival.meeting = Meeting::Orbit;
+    }
+    let flight = least_time(&posed.leg, watch)?.map_err(|shortfall| match shortfall {
+        Shortfall::Unknown => Error::NoExtremal,
+        Shortfall::By { delta_v, is_dry: false } => Error::LacksThrust { km_s: delta_v * posed.scale.speed() },
+        _ if mission.craft.dry_mass > 0.0 => Error::NoFlightWithin { kg: mission.craft.mass - mission.craft.dry_mass },
+        _ => Error::BurnsAllMass { limit: MAX_BURNT },
+    })?;
+    let seconds = flight.end_time * posed.scale.time;
+    Ok(posed.trajectory(flight, seconds))
 }
 
 /// The transfer that reaches the mission's end state after `seconds` with the most mass.
-pub fn min_fuel(
-    mission: &Mission,
-    seconds: f64,
-    revolutions: Option<u32>,
-    watch: &Watch,
-) -> Result<Trajectory> {
+pub fn min_fuel(mission: &Mission, seconds: f64, revolutions: Option<u32>, watch: &Watch) -> Result<Trajectory> {
     if !(seconds > 0.0 && seconds.is_finite()) {
         return Err(Error::FlightTime { seconds });
     }
-    let posed = Posed::new(mission)?;
-    let problem = &posed.problem;
-    let time = seconds / posed.scale.time;
-    let extra = posed.extra_sweep(&mission.end);
-    let part = (posed.end_longitude - problem.longitude + extra + 1e-10 * TAU).rem_euclid(TAU) - 1e-10 * TAU;
-    let sweep = part - extra + TAU * f64::from(revolutions.unwrap_or(0));
-    require_few_turns(sweep.max(problem.rough_sweep(time)))?;
-    let body = mean_longitude(&problem.to, problem.longitude + sweep) - mean_motion(&problem.to) * time;
-    let target = state_on(&problem.to, posed.end_longitude, 1.0);
-
-    let coasted = if revolutions.is_some() { body } else { problem.nearest_count(body, time) };
-    let is_on_orbit = problem.from.iter().zip(problem.to).all(|(a, b)| (a - b).abs() < ON_COAST);
-    if is_on_orbit && problem.lead(coasted, time).abs() < ON_COAST * (1.0 + problem.rough_sweep(time)) {
-        let coast = problem.shot(Goal::FreePhase, problem.meeting(coasted, time).longitude, [0.0; 6]);
-        let path = Trajectory { starts_on: false, ..posed.trajectory(&coast, seconds) };
-        return posed.flown(path, coast.sweep(), target, watch);
+    let mut mission = *mission;
+    if mission.speeds[1].is_infinite() && pole_of(&mission.start)?.cross(mission.end.position).norm() > 0.0 {
+        // Only the place of a flyby matters, so any target will do that passes it then.
+        let ahead = pole_of(&mission.start)?.cross(mission.end.position).unit();
+        mission.end.velocity = ahead * (mission.mu / mission.end.position.norm()).sqrt();
     }
-
-    if let Some(revolutions) = revolutions.filter(|_| !problem.might_meet(body, time)) {
-        return Err(posed.diagnosis(body, seconds, Some(revolutions), watch));
-    }
-    let outcome = least_fuel(problem, body, time, revolutions.is_some(), watch)?;
-    match outcome.best.and_then(|shot| Some((posed.with_switches(&shot, seconds)?, shot.sweep()))) {
-        Some((path, _)) if path.mass_share() < 1.0 - MAX_BURNT => {
-            Err(Error::BurnsAllMass { limit: MAX_BURNT })
+    let posed = Posed::new(&mission)?;
+    let leg = posed.fuel_leg(seconds, revolutions.unwrap_or(0));
+    let require_time = || {
+        if mission.speeds[1].is_infinite() {
+            return Ok(());
         }
-        Some((path, sweep)) => posed.flown(path, sweep, target, watch),
-        None => Err(posed.diagnosis(body, seconds, revolutions.filter(|_| outcome.is_beyond_reach), watch)),
+        let quickest = Leg { objective: Objective::Time, arrival: End { times: posed.leg.arrival.times, ..leg.arrival }, ..leg };
+        match least_time(&quickest, watch)?.map(|flight| flight.end_time * posed.scale.time) {
+            Ok(least_seconds) if least_seconds > seconds => Err(Error::TooLittleTime { least_seconds, seconds }),
+            _ => Ok(()),
+        }
+    };
+    let flight = least_fuel(&leg, revolutions.is_some(), require_time, watch)?.map_err(|shortfall| match (shortfall, revolutions) {
+        (Shortfall::Unknown, _) => Error::NoExtremal,
+        (Shortfall::By { is_dry: true, .. }, _) => Error::BurnsAllMass { limit: MAX_BURNT },
+        (_, Some(revolutions)) => Error::TooLittleThrust { revolutions },
+        (Shortfall::By { delta_v, .. }, None) => Error::LacksThrust { km_s: delta_v * posed.scale.speed() },
+        (Shortfall::Far, None) if leg.limits.propellant < leg.arrival.times[1] => Error::BurnsAllMass { limit: MAX_BURNT },
+        (Shortfall::Far, None) => Error::FarTooLittleThrust,
+    })?;
+    let Spacecraft { mass, dry_mass, .. } = mission.craft;
+    let path = posed.trajectory(flight, seconds);
+    match dry_mass - mass * path.mass_share() {
+        lacking_kg if lacking_kg > 0.0 => Err(Error::LacksPropellant { lacking_kg, needed_kg: mass * (1.0 - path.mass_share()) }),
+        _ => Ok(path),
     }
 }

@@ -1,12 +1,12 @@
 //! A solved transfer in the user's units and frame, to be sampled at any time.
 
-use super::dynamics::{ByTime, COSTATES, Dynamics, Engine, LEVEL, Law, SIZE, SPENT, TIME, direction, primer};
-use super::integrator::{Accuracy, integrate};
-use super::shooting::EXACT_ACCURACY;
+use crate::flight::{Arc, Doubt, Flight, Point};
+use crate::indirect::dynamics::{COSTATES, Dynamics, LEVEL, Law, SIZE, SPENT, TIME, primer};
 use crate::math::{Vec3, Vector};
+use crate::model::engine::{Engine, SolarPower};
+use crate::model::gravity::Place;
 use crate::orbit::State;
-use crate::orbit::elements::state_on;
-use crate::{Error, Result, Watch};
+use crate::{Result, Watch};
 
 /// The canonical units and axes of one transfer.
 #[derive(Clone, Copy, Debug)]
@@ -42,169 +42,122 @@ pub struct Sample {
     pub state: State,
     /// Of the first mass.
     pub mass_share: f64,
-    /// The primer's length at which the engine goes on or off.
-    pub threshold: f64,
-    /// A unit vector, or zero on a coast.
+    /// As a share of the full thrust.
     pub thrust: Vec3,
+    /// The share of the full thrust that the power allows.
+    pub available: f64,
 }
 
 #[derive(Clone, Debug)]
 pub struct Trajectory {
     pub scale: Scale,
-    pub engine: Engine,
-    /// At the departure, with the true longitude in the place of time.
-    pub start: [f64; SIZE],
+    pub flight: Flight,
     pub seconds: f64,
-    pub starts_on: bool,
-    pub switch_seconds: Vec<f64>,
     /// Whole turns of true longitude.
     pub revolutions: u32,
 }
 
-/// The radial, transverse and normal directions.
-fn local_axes(state: &State) -> [Vec3; 3] {
-    let radial = state.position.unit();
-    let normal = state.position.cross(state.velocity).unit();
-    [radial, normal.cross(radial), normal]
-}
-
-fn combined(axes: &[Vec3; 3], [radial, transverse, normal]: [f64; 3]) -> Vec3 {
+/// A radial, transverse and normal vector in the canonical axes.
+fn combined(place: &Place<f64>, [radial, transverse, normal]: [f64; 3]) -> Vec3 {
+    let axes = place.axes().map(Vector);
     axes[0] * radial + axes[1] * transverse + axes[2] * normal
 }
 
-fn canonical_state(y: &[f64; SIZE]) -> State {
-    state_on(&std::array::from_fn(|i| y[i]), y[TIME], 1.0)
-}
-
 impl Trajectory {
-    fn is_on(&self, arc: usize) -> bool {
-        self.starts_on == arc.is_multiple_of(2)
-    }
-
-    /// In canonical time.
-    fn burn_time(&self) -> f64 {
-        let ends = self.switch_seconds.iter().chain([&self.seconds]);
-        let starts = [&0.0].into_iter().chain(&self.switch_seconds);
-        let burns = starts.zip(ends).enumerate().filter(|(arc, _)| self.is_on(*arc));
-        burns.fold(0.0, |sum, (_, (start, end))| sum + (end - start)) / self.scale.time
-    }
-
     /// In km/s.
     pub fn delta_v(&self) -> f64 {
-        self.engine.delta_v(self.burn_time()) * self.scale.speed()
+        self.flight.engine.delta_v(self.flight.spent()) * self.scale.speed()
     }
 
     /// Of the first mass, at the arrival.
     pub fn mass_share(&self) -> f64 {
-        1.0 - self.engine.flow * self.burn_time()
+        self.flight.engine.mass(self.flight.spent())
+    }
+
+    /// Since the departure.
+    pub fn seconds_at(&self, time: f64) -> f64 {
+        (time - self.flight.arcs[0].time) * self.scale.time
+    }
+
+    /// At which the thrust jumps.
+    pub fn switch_seconds(&self) -> Vec<f64> {
+        self.flight.switches().map(|time| self.seconds_at(time)).filter(|&switch| switch < self.seconds).collect()
     }
 
     /// Those of position (1/s) and velocity at the departure. The second is minus the primer vector, and the
     /// first is the primer's rate. Then comes the threshold, which stands for that of the mass.
     pub fn cartesian_costates(&self) -> [f64; 7] {
-        if self.start[COSTATES..SPENT] == [0.0; 6] {
+        let start = &self.flight.arcs[0].start;
+        if start[COSTATES..SPENT] == [0.0; 6] || self.flight.spent() == 0.0 {
             return [0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 1.0];
         }
-        let longitude = self.start[TIME];
-        let state = canonical_state(&self.start);
-        let coast = Dynamics::new(self.engine, Law::Held(0.0));
-        let moving = primer(longitude, &coast.moving(longitude, &self.start));
+        let place = Place::new(start);
+        let coast = Dynamics::new(self.flight.engine, Law::Held(0.0));
+        let moving = primer(start[TIME], &coast.moving(start[TIME], start));
         let [radial, transverse, normal] = moving.map(|part| part.value);
         let [by_radial, by_transverse, by_normal] = moving.map(|part| part.slopes[0]);
-        let turning = state.position.cross(state.velocity).norm() / state.position.dot(state.position);
-        let axes = local_axes(&state);
-        let rate = combined(&axes, [by_radial - transverse, by_transverse + radial, by_normal]) * turning;
-        let [x, y, z] = (self.scale.turned_back(rate) * (1.0 / self.scale.time)).0;
-        let [vx, vy, vz] = (-self.scale.turned_back(combined(&axes, [radial, transverse, normal]))).0;
-        [x, y, z, vx, vy, vz, self.start[LEVEL]]
+        let rate = combined(&place, [by_radial - transverse, by_transverse + radial, by_normal]) * place.slowness().recip();
+        let primer = combined(&place, [radial, transverse, normal]);
+        // The primer starts at zero where the launch has speed to spare.
+        let length = if primer.norm() > 1e-6 * rate.norm() { primer.norm() } else { rate.norm() };
+        let [x, y, z] = (self.scale.turned_back(rate) * self.scale.time.recip()).0;
+        let [vx, vy, vz] = (-self.scale.turned_back(primer)).0;
+        [x, y, z, vx, vy, vz, start[LEVEL]].map(|costate| costate / length)
     }
 
-    fn sample_of(&self, y: &[f64; SIZE], is_on: bool) -> Sample {
-        let state = canonical_state(y);
-        let thrust =
-            if is_on { combined(&local_axes(&state), direction(y[TIME], y)) } else { Vector([0.0; 3]) };
+    pub fn sample_of(&self, point: &Point, thrust: Vec3) -> Sample {
+        let (place, engine) = (Place::new(point), &self.flight.engine);
+        let [position, velocity] = place.state().map(|vector| self.scale.turned_back(Vector(vector)));
         Sample {
-            state: State {
-                position: self.scale.turned_back(state.position) * self.scale.length,
-                velocity: self.scale.turned_back(state.velocity) * self.scale.speed(),
-            },
-            mass_share: 1.0 - self.engine.flow * y[SPENT],
-            threshold: y[LEVEL],
-            thrust: self.scale.turned_back(thrust),
-        }
-    }
-
-    /// Flies on from the time `from` to `to`, both in seconds and on one arc.
-    fn advance(&self, y: &mut [f64; SIZE], arc: usize, from: f64, to: f64) -> Result<()> {
-        let held = Law::Held(f64::from(self.is_on(arc)));
-        let system = ByTime(Dynamics::new(self.engine, held));
-        let accuracy = Accuracy { max_steps: 2000 * (self.revolutions as usize + 2), ..EXACT_ACCURACY };
-        // A coast's own costates may be zero, which gives the thrust no direction.
-        if y[COSTATES..SPENT] == [0.0; 6] {
-            y[COSTATES] = 1.0;
-            y[LEVEL] = 1.0;
-        }
-        let ends = [from / self.scale.time, to / self.scale.time];
-        if ends[1] - ends[0] < 1e-9 {
-            // Too short for the integrator, and short enough for one step of Euler's.
-            let slope = system.0.slope(y[TIME], y);
-            let swept = (ends[1] - ends[0]) / slope[TIME];
-            (0..SIZE).for_each(|i| y[i] += swept * if i == TIME { 1.0 } else { slope[i] });
-            return Ok(());
-        }
-        if integrate(&system, y, ends, accuracy) {
-            Ok(())
-        } else {
-            Err(Error::ArcStopped { longitude: y[TIME] })
+            state: State { position: position * self.scale.length, velocity: velocity * self.scale.speed() },
+            mass_share: engine.mass(point[SPENT]),
+            thrust: self.scale.turned_back(combined(&place, thrust.0)),
+            available: engine.available(place.nearness()),
         }
     }
 
     /// At each of these times since the departure, which may come in any order.
     pub fn sample(&self, seconds: &[f64], watch: &Watch) -> Result<Vec<Sample>> {
-        let mut order: Vec<usize> = (0..seconds.len()).collect();
-        order.sort_by(|&a, &b| seconds[a].total_cmp(&seconds[b]));
-        let mut y = self.start;
-        let mut samples = vec![self.sample_of(&y, false); seconds.len()];
-        let mut now = 0.0;
-        let mut arc = 0;
-        for index in order {
-            watch.check()?;
-            while let Some(&switch) = self.switch_seconds.get(arc).filter(|&&switch| switch <= seconds[index])
-            {
-                self.advance(&mut y, arc, now, switch)?;
-                now = switch;
-                arc += 1;
-            }
-            self.advance(&mut y, arc, now, seconds[index])?;
-            now = seconds[index];
-            samples[index] = self.sample_of(&y, self.is_on(arc));
-        }
-        Ok(samples)
+        // At one of the switches, the thrust is that of the arc which begins there.
+        let time_of = |&since: &f64| {
+            let arcs = &self.flight.arcs;
+            let arc = &arcs[arcs.partition_point(|arc| self.seconds_at(arc.time) <= since).max(1) - 1];
+            arc.time + (since - self.seconds_at(arc.time)) / self.scale.time
+        };
+        let samples = self.flight.sample(&seconds.iter().map(time_of).collect::<Vec<_>>(), watch)?;
+        Ok(samples.iter().map(|(point, thrust)| self.sample_of(point, *thrust)).collect())
     }
 
-    /// All that defines it, for storing.
+    /// All that defines it, to pass it to another process.
     pub fn to_numbers(&self) -> Vec<f64> {
-        let Self { scale, engine, .. } = self;
-        let mut numbers = vec![scale.length, scale.time, engine.acceleration, engine.flow, self.seconds];
-        numbers.extend([f64::from(self.starts_on), f64::from(self.revolutions)]);
-        numbers.extend(scale.axes.iter().flat_map(|axis| axis.0));
-        numbers.extend(self.start.iter().chain(&self.switch_seconds));
+        let Self { scale, flight: Flight { engine, arcs, end_time, end, doubt }, .. } = self;
+        let mut numbers = vec![scale.length, scale.time, engine.acceleration, engine.flow, self.seconds, *end_time];
+        numbers.extend([f64::from(self.revolutions), doubt.map_or(0.0, |doubt| f64::from(doubt as u8 + 1))]);
+        numbers.extend(engine.power.map_or([0.0; 2], |power| [power.array, power.bus]));
+        numbers.extend(scale.axes.iter().flat_map(|axis| axis.0).chain(*end));
+        for arc in arcs {
+            numbers.extend(arc.start.iter().chain(&[arc.time, arc.throttle]));
+            numbers.extend(arc.steering.map_or([f64::NAN; 3], |steering| steering.0));
+        }
         numbers
     }
 
     pub fn from_numbers(numbers: &[f64]) -> Option<Self> {
-        let (&[length, time, acceleration, flow, seconds, starts_on, revolutions], rest) =
-            numbers.split_first_chunk()?;
+        let (&[length, time, acceleration, flow, seconds, end_time, revolutions, doubt, array, bus], rest) = numbers.split_first_chunk()?;
         let (axes, rest) = rest.split_first_chunk::<9>()?;
-        let (start, switch_seconds) = rest.split_first_chunk()?;
+        let (&end, rest) = rest.split_first_chunk()?;
+        let arc = |numbers: &[f64]| {
+            let (&start, &[time, throttle, x, y, z]) = numbers.split_first_chunk()? else { return None };
+            Some(Arc { time, start, throttle, steering: (!x.is_nan()).then_some(Vector([x, y, z])) })
+        };
+        let arcs: Vec<Arc> = rest.chunks(SIZE + 5).map(arc).collect::<Option<_>>()?;
+        let power = (array > 0.0).then_some(SolarPower { array, bus, rounding: SolarPower::ROUNDING });
+        let doubt = *[None, Some(Doubt::Stepwise), Some(Doubt::LostRival)].get(doubt as usize)?;
         let axes = [0, 3, 6].map(|first| Vector([axes[first], axes[first + 1], axes[first + 2]]));
-        Some(Self {
+        (!arcs.is_empty()).then_some(Self {
             scale: Scale { length, time, axes },
-            engine: Engine { acceleration, flow },
-            start: *start,
+            flight: Flight { engine: Engine { acceleration, flow, power }, arcs, end_time, end, doubt },
             seconds,
-            starts_on: starts_on > 0.0,
-            switch_seconds: switch_seconds.to_vec(),
             revolutions: revolutions as u32,
         })
     }

@@ -84,3 +84,78 @@ impl Banded {
         Some(x)
     }
 }
+
+/// A square system of any kind whose rows each have their entries in one short run of columns.
+#[derive(Default)]
+pub struct Staircase {
+    rows: Vec<Row>,
+}
+
+struct Row {
+    first: usize,
+    entries: Vec<f64>,
+}
+
+impl Staircase {
+    /// Adds the equation whose `entries` begin at the column `first`, which no earlier equation's exceeds.
+    pub fn push(&mut self, first: usize, entries: Vec<f64>) {
+        self.rows.push(Row { first, entries });
+    }
+
+    /// By elimination with row pivoting. `None` if singular.
+    pub fn factored(mut self) -> Option<Factored> {
+        let mut steps = Vec::new();
+        let mut pivots = Vec::with_capacity(self.rows.len());
+        let mut reach = 0;
+        for column in 0..self.rows.len() {
+            while self.rows.get(reach).is_some_and(|row| row.first <= column) {
+                reach += 1;
+            }
+            let entry = |row: &Row| row.entries.get(column - row.first).copied().unwrap_or(0.0);
+            let size = |index: &usize| entry(&self.rows[*index]).abs();
+            let pivot = (column..reach).max_by(|a, b| size(a).total_cmp(&size(b))).filter(|i| size(i) > 0.0)?;
+            self.rows.swap(column, pivot);
+            let (done, rest) = self.rows.split_at_mut(column + 1);
+            let head = &done[column].entries[column - done[column].first..];
+            for (offset, row) in rest[..reach - column - 1].iter_mut().enumerate() {
+                let factor = entry(row) / head[0];
+                if factor != 0.0 {
+                    let start = column - row.first;
+                    row.entries.resize(row.entries.len().max(start + head.len()), 0.0);
+                    row.entries[start..].iter_mut().zip(head).for_each(|(own, above)| *own -= factor * above);
+                    steps.push((column + 1 + offset, factor));
+                }
+            }
+            pivots.push((pivot, steps.len()));
+        }
+        Some(Factored { rows: self.rows, pivots, steps })
+    }
+}
+
+/// A [`Staircase`] that is ready to be solved for any right side.
+pub struct Factored {
+    rows: Vec<Row>,
+    /// For each column: the row that was swapped in, and where its `steps` end.
+    pivots: Vec<(usize, usize)>,
+    /// A row, and the multiple of the pivot's row that was taken from it.
+    steps: Vec<(usize, f64)>,
+}
+
+impl Factored {
+    pub fn solve(&self, mut right: Vec<f64>) -> Vec<f64> {
+        let mut start = 0;
+        for (column, &(pivot, end)) in self.pivots.iter().enumerate() {
+            right.swap(column, pivot);
+            for &(row, factor) in &self.steps[start..end] {
+                right[row] -= factor * right[column];
+            }
+            start = end;
+        }
+        for (column, row) in self.rows.iter().enumerate().rev() {
+            let entries = &row.entries[column - row.first..];
+            let known: f64 = entries[1..].iter().zip(&right[column + 1..]).map(|(a, b)| a * b).sum();
+            right[column] = (right[column] - known) / entries[0];
+        }
+        right
+    }
+}

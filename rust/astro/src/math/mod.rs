@@ -2,6 +2,7 @@
 
 pub mod dual;
 pub mod elementary;
+pub mod jet;
 pub mod lanes;
 pub mod linear;
 pub mod real;
@@ -9,6 +10,7 @@ pub mod spline;
 pub mod vector;
 
 pub use dual::Dual;
+pub use jet::{Jet, Smooth};
 pub use real::{Lane, Real};
 pub use vector::{Vec3, Vector};
 

@@ -7,8 +7,8 @@ use crate::math::wrap;
 use crate::orbit::elements::Elements;
 use crate::orbit::ephemeris::Body;
 use crate::rules::Rules;
-use crate::thrust::guess::edelbaum_delta_v;
-use crate::thrust::shooting::{Goal, Shot};
+use crate::thrust::indirect::guess::edelbaum_delta_v;
+use crate::thrust::indirect::shooting::{Goal, Shot};
 
 /// How many asteroids share a thread and a call of the shooting solver: enough to fill the lanes.
 pub const GROUP: usize = 32;
@@ -94,7 +94,7 @@ impl Destination {
         let start = body.true_longitude(transfer.departure);
         let guessed = start + transfer.sweep;
         let end = guessed + wrap(self.station_longitude(transfer.station, transfer.arrival) - guessed);
-        let goal = Goal::Meet(end - self.rate * transfer.days());
+        let goal = Goal::meet(end - self.rate * transfer.days());
         let guess = Shot::new(body.elements, self.elements, goal, [start, end], transfer.costates);
         Shot { time: transfer.days() / time_unit(), ..guess }
     }

@@ -1,23 +1,24 @@
 //! The least time from an asteroid to the ring, or to one station, from no guess.
 
-use super::rows::nearest_approach;
 use super::{Destination, Transfer, time_unit};
 use crate::orbit::ephemeris::Body;
-use crate::thrust::min_time::least_time;
-use crate::thrust::problem::Problem;
+use crate::thrust::ends::{self, End, Meeting};
+use crate::thrust::indirect::dynamics::COSTATES;
+use crate::thrust::leg::{Leg, Limits, Objective};
+use crate::thrust::search::solve::least_time;
 use crate::{Error, Result, Watch, parallel};
 
 /// An asteroid, its departure epoch, and a station (from zero) unless the phase is free.
 pub type Question = (u32, f64, Option<u32>);
 
 /// The exact minimum-time transfer for each question, with its least distance from the Sun in AU.
-/// `None` where no extremal was found.
+/// A question without one has the reason instead.
 ///
 /// ```
 /// use gtoc11_dyson::{Watch, example, transfer::minimum::solve};
 ///
 /// let (ring, bodies) = (example::destination(&example::rules()), example::cluster(1, 0).bodies);
-/// let (transfer, _) = solve(&ring, &bodies, &[(0, 97000.0, None)], &Watch::default())?[0].unwrap();
+/// let (transfer, _) = solve(&ring, &bodies, &[(0, 97000.0, None)], &Watch::default())?.remove(0)?;
 /// // Edelbaum averages over many turns, and this transfer makes only about two.
 /// assert!((1.0..1.3).contains(&(transfer.days() / ring.edelbaum_days(&bodies[0].elements))));
 /// # Ok::<(), gtoc11_astro::Error>(())
@@ -27,28 +28,37 @@ pub fn solve(
     bodies: &[Body],
     questions: &[Question],
     watch: &Watch,
-) -> Result<Vec<Option<(Transfer, f64)>>> {
-    parallel::try_map(questions, |&(asteroid, departure, station)| {
-        let body = &bodies[asteroid as usize];
-        let longitude = body.true_longitude(departure);
-        let problem =
-            Problem::new(destination.acceleration.into(), body.elements, longitude, destination.elements);
-        let phase = station.map(|station| destination.station_longitude(station, departure));
-        let shot = match least_time(&problem, phase, watch) {
-            Err(Error::Cancelled) => return Err(Error::Cancelled),
-            found => found.ok(),
-        };
-        watch.advance(1)?;
-        Ok(shot.map(|shot| {
-            let transfer = Transfer {
-                asteroid,
-                station: station.unwrap_or(0),
-                departure,
-                arrival: departure + shot.time * time_unit(),
-                sweep: shot.sweep(),
-                costates: shot.costates,
-            };
-            (transfer, nearest_approach(destination.acceleration, &shot))
-        }))
+) -> Result<Vec<Result<(Transfer, f64)>>> {
+    parallel::try_map(questions, |&question| {
+        let answer = quickest(destination, &bodies[question.0 as usize], question, watch);
+        watch.advance(1).map(|()| answer)
     })
+}
+
+/// The answer to one question.
+pub fn quickest(destination: &Destination, body: &Body, (asteroid, departure, station): Question, watch: &Watch) -> Result<(Transfer, f64)> {
+    let origin = ends::Body::at(body.elements, body.true_longitude(departure), 0.0);
+    let phase = station.map_or(0.0, |station| destination.station_longitude(station, departure));
+    let meeting = if station.is_some() { Meeting::Rendezvous } else { Meeting::Orbit };
+    let leg = Leg {
+        engine: destination.acceleration.into(),
+        objective: Objective::Time,
+        departure: End::new(origin, Meeting::Rendezvous, [0.0; 2]),
+        arrival: End::new(ends::Body { elements: destination.elements, phase }, meeting, [0.0, f64::INFINITY]),
+        limits: Limits::NONE,
+    };
+    // A transfer is stored as its costates, so only an extremal will do.
+    let flight = least_time(&leg, watch)?.ok().filter(|flight| flight.arcs.iter().all(|arc| arc.steering.is_none()));
+    let flight = flight.ok_or(Error::NoExtremal)?;
+    let costates: [f64; 6] = std::array::from_fn(|i| flight.arcs[0].start[COSTATES + i]);
+    let length = costates.iter().map(|costate| costate * costate).sum::<f64>().sqrt();
+    let transfer = Transfer {
+        asteroid,
+        station: station.unwrap_or(0),
+        departure,
+        arrival: departure + flight.end_time * time_unit(),
+        sweep: flight.sweep(),
+        costates: costates.map(|costate| costate / length),
+    };
+    Ok((transfer, flight.least_distance()?))
 }

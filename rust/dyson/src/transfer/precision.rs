@@ -7,9 +7,9 @@
 
 use super::Destination;
 use crate::orbit::elements::{Elements, semi_major_axis};
-use crate::thrust::flow::Stepping;
-use crate::thrust::integrator::Accuracy;
-use crate::thrust::shooting::{Precision, Shot};
+use crate::thrust::indirect::flow::Stepping;
+use crate::thrust::model::integrator::Accuracy;
+use crate::thrust::indirect::shooting::{Precision, Shot};
 
 /// Up to this ratio of the thrust to the Sun's pull, the usual sketch loses about one transfer in a
 /// hundred or fewer. At four times the ratio it loses most. The official thrust gives 0.28 at `BELT_AU`.

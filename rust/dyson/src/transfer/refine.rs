@@ -4,7 +4,8 @@ use super::precision::{is_strong, lasting};
 use super::rows::nearest_approach;
 use super::{Destination, GROUP, Transfer, minimum, time_unit};
 use crate::orbit::ephemeris::Body;
-use crate::thrust::shooting::{Goal, Precision, Shot, shoot};
+use crate::thrust::indirect::goal::{Condition, Objective};
+use crate::thrust::indirect::shooting::{Goal, Precision, Shot, shoot};
 use crate::{Result, Watch, parallel};
 
 /// As a multiple of the least distance from the Sun.
@@ -40,7 +41,7 @@ fn converge(destination: &Destination, finish: Finish, guesses: Vec<Option<Shot>
 /// The least time to the station from the guess's departure, found without its costates.
 fn afresh(destination: &Destination, bodies: &[Body], guess: &Transfer) -> Option<Shot> {
     let question = (guess.asteroid, guess.departure, Some(guess.station));
-    let (transfer, _) = minimum::solve(destination, bodies, &[question], &Watch::default()).ok()?[0]?;
+    let (transfer, _) = minimum::quickest(destination, &bodies[question.0 as usize], question, &Watch::default()).ok()?;
     Some(destination.shot(&bodies[guess.asteroid as usize], &transfer))
 }
 
@@ -53,7 +54,7 @@ fn keeps_from_sun(destination: &Destination, shot: &Shot, finish: Finish) -> boo
     let can_wait = finish == Finish::Rough
         && lower_end_au > FAR_FROM_LIMIT * least_au
         && !is_strong(destination, &shot.from);
-    can_wait || nearest_approach(destination.acceleration, shot) > 1.001 * least_au
+    can_wait || nearest_approach(destination.acceleration, shot).is_some_and(|au| au > 1.001 * least_au)
 }
 
 fn refine_group(
@@ -105,7 +106,7 @@ fn refine_group(
         })
         .collect();
     let arrive = |guess: &Transfer| Shot {
-        goal: Goal::Arrive(body(guess).mean_longitude(guess.arrival)),
+        goal: Goal { objective: Objective::Time, closing: [Condition::Epoch(body(guess).mean_longitude(guess.arrival)), Condition::Arrival] },
         ..destination.shot(body(guess), guess)
     };
     let shots =

@@ -8,9 +8,9 @@ use crate::math::{Lane, Vec3};
 use crate::orbit::State;
 use crate::orbit::elements::state_on;
 use crate::orbit::ephemeris::Body;
-use crate::thrust::dynamics::{ByTime, Dynamics, Law, SIZE, TIME, direction};
-use crate::thrust::integrator::{Accuracy, integrate};
-use crate::thrust::shooting::{EXACT_ACCURACY, Shot};
+use crate::thrust::indirect::dynamics::{ByTime, Dynamics, Law, SIZE, TIME, direction};
+use crate::thrust::model::integrator::{Accuracy, integrate};
+use crate::thrust::indirect::shooting::{EXACT_ACCURACY, Shot};
 use crate::{Error, Result};
 
 /// The most that the thrust may turn between rows, in radians. Beyond it a checker's Lagrange
@@ -30,8 +30,8 @@ const STRETCH: usize = 48;
 /// Epoch, state and unit thrust direction.
 pub type Sample = (f64, State, Vec3);
 
-/// The least distance from the Sun along a solved transfer, in AU.
-pub fn nearest_approach(acceleration: f64, shot: &Shot) -> f64 {
+/// The least distance from the Sun along a solved transfer, in AU. `None` if it cannot be flown.
+pub fn nearest_approach(acceleration: f64, shot: &Shot) -> Option<f64> {
     let dynamics = Dynamics::new(acceleration, Law::MinimumTime);
     let pieces = (shot.sweep() / 0.4).ceil().max(1.0);
     let radius =
@@ -43,14 +43,14 @@ pub fn nearest_approach(acceleration: f64, shot: &Shot) -> f64 {
     for _ in 0..pieces as usize {
         let before = y;
         let next = longitude + shot.sweep() / pieces;
-        integrate(&dynamics, &mut y, [longitude, next], Accuracy { tolerance: 1e-7, max_steps: 200 });
+if !integrate(&dynamics, &mut y, [longitude, next], Accuracy { tolerance: 1e-7, max_steps: 200 }) { return None; }
         nearest = nearest.min(radius(&y, next));
         if falling(&before, longitude) && !falling(&y, next) {
             nearest = [before, y].iter().fold(nearest, |least, y| least.min(y[0] / (1.0 + y[1].hypot(y[2]))));
         }
         longitude = next;
     }
-    nearest
+    Some(nearest)
 }
 
 /// The transfer at these shares of its time, which rise from zero to one.

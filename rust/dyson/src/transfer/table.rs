@@ -12,9 +12,9 @@ use super::precision::lasting;
 use super::{Destination, GROUP, Transfer, phase, time_unit};
 use crate::math::spline::Spline;
 use crate::orbit::ephemeris::Body;
-use crate::thrust::continuation::{follow, later};
-use crate::thrust::phase_free::{extremals, quickest};
-use crate::thrust::shooting::{Precision, Shot};
+use crate::thrust::indirect::continuation::{follow, later};
+use crate::thrust::indirect::phase_free::{extremals, quickest};
+use crate::thrust::indirect::shooting::{Precision, Shot};
 use crate::{Result, Watch, parallel};
 
 #[derive(Default)]
@@ -34,15 +34,14 @@ struct Primary {
 }
 
 /// Section 3.2.1: each departure starts from the last, or afresh where that family ends.
-fn primary_data(destination: &Destination, group: &[(&Body, f64)], departures: usize) -> Vec<Primary> {
+fn primary_data(destination: &Destination, group: &[(&Body, f64)], departures: usize, watch: &Watch) -> Result<Vec<Primary>> {
     let start = |&(body, first): &(&Body, f64), k: usize| {
         (body.elements, body.true_longitude(first + body.period_days() * k as f64 / departures as f64))
     };
     let first = quickest(
         destination.acceleration,
         &destination.elements,
-        &group.iter().map(|member| start(member, 0)).collect::<Vec<_>>(),
-    );
+        &group.iter().map(|member| start(member, 0)).collect::<Vec<_>>(), watch)?;
     let mut data: Vec<_> =
         first.into_iter().map(|shot| Primary { shots: vec![shot], joined: Vec::new() }).collect();
     for k in 1..=departures {
@@ -66,13 +65,13 @@ fn primary_data(destination: &Destination, group: &[(&Body, f64)], departures: u
             .filter(|(_, shot)| shot.is_none())
             .map(|(member, _)| start(member, k))
             .collect();
-        let mut fresh = extremals(destination.acceleration, &destination.elements, &lost).into_iter();
+        let mut fresh = extremals(destination.acceleration, &destination.elements, &lost, watch)?.into_iter();
         for (data, shot) in data.iter_mut().zip(next) {
             data.joined.push(shot.is_some());
             data.shots.push(shot.or_else(|| fresh.next().flatten()));
         }
     }
-    data
+    Ok(data)
 }
 
 /// One of the table's departures, and its phase-free transfer.
@@ -157,7 +156,7 @@ pub fn build(
             .collect();
         let mut part = Table::default();
         for ((data, &(body, first)), &(asteroid, _)) in
-            primary_data(destination, &group, departures).iter().zip(&group).zip(flybys)
+            primary_data(destination, &group, departures, watch)?.iter().zip(&group).zip(flybys)
         {
             part.failed_solves += data.shots.iter().filter(|shot| shot.is_none()).count();
             part.family_jumps += data.joined.iter().filter(|&&joined| !joined).count();

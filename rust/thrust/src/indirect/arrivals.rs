@@ -11,13 +11,13 @@ use crate::orbit::elements::eccentricity;
 const SPACING: f64 = 0.2;
 const WIDEST_SPACING: f64 = 1.4;
 /// From this eccentricity on, the dip in the thrust at the apoapsis is too narrow for that spacing to find.
-pub const LONG_ELLIPSE: f64 = 0.3;
+const LONG_ELLIPSE: f64 = 0.3;
 
 /// The first time in which rough formulas allow both the change of orbit and that of phase.
 pub fn rough_time(problem: &Problem, body: Option<f64>) -> f64 {
     let change = problem.rough_delta_v();
     let mut time = problem.engine.time_for(change.max(1e-6 * problem.speed()));
-    while time < problem.endurance() {
+    while time < problem.engine.endurance() {
         let delta_v = problem.engine.delta_v(time);
         let sweep = problem.rough_sweep(time);
         // In a small part of a turn, thrust moves the spacecraft by a t² / 4, and in many by 3 a t² / 4.
@@ -29,7 +29,7 @@ pub fn rough_time(problem: &Problem, body: Option<f64>) -> f64 {
         }
         time *= 1.0 + (0.5 / sweep).clamp(1e-3, 0.1);
     }
-    time.min(0.9 * problem.endurance())
+    time.min(0.9 * problem.engine.endurance())
 }
 
 pub fn spacing(sweep: f64) -> f64 {
@@ -56,7 +56,7 @@ pub fn likely(problem: &Problem, body: Option<f64>, time: f64, count: usize) -> 
 }
 
 /// On a long ellipse, places around its last apoapsis before this longitude.
-pub fn near_apoapsis(problem: &Problem, longitude: f64, time: f64) -> Vec<End> {
+fn near_apoapsis(problem: &Problem, longitude: f64, time: f64) -> Vec<End> {
     let [_, f, g, ..] = problem.to;
     if eccentricity(&problem.to) < LONG_ELLIPSE {
         return Vec::new();

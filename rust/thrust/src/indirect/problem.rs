@@ -4,18 +4,18 @@ use std::f64::consts::TAU;
 
 use super::dynamics::Engine;
 use super::flow::Stepping;
+use super::goal::Objective;
 use super::guess::{linearised, rough_delta_v, rough_sweep};
-use super::integrator::Accuracy;
+use crate::model::integrator::Accuracy;
 use super::shooting::{EXACT_ACCURACY, Goal, Precision, Shot, shoot};
+use super::shot::{SPIRAL_TURNS};
 use crate::orbit::elements::{
     Elements, eccentricity, mean_longitude, mean_motion, semi_major_axis, true_longitude,
 };
 use crate::{Error, Result};
 
-/// A longer spiral is refused: the work grows faster than the turns, and so does the rounding.
-pub const MAX_TURNS: f64 = 500.0;
-/// Of the first mass. No transfer that burns more is sought.
-pub const MAX_BURNT: f64 = 0.99;
+/// A longer spiral is refused. Its rounding grows faster than the turns, and a low orbit makes this many in three and a half years.
+pub const MAX_TURNS: f64 = 20_000.0;
 
 /// While searching: the integrator's tolerance for a large transfer, and the step after which Newton stops.
 const SEARCH_TOLERANCE: f64 = 1e-5;
@@ -28,20 +28,13 @@ const EVEN_STEP: f64 = 0.5;
 const ENERGY_LAST_STEP: f64 = 0.1;
 const ENERGY_REACH: f64 = 30.0;
 /// A small transfer would drown in the search's tolerance. So that shrinks with this multiple of the Δv over
-/// the orbital speed, and with the square of the sweep, down to these factors.
+/// the orbital speed, and with the square of the sweep.
 const SIZE_PER_DELTA_V: f64 = 5.0;
-const LEAST_SIZE_BY_DELTA_V: f64 = 1e-6;
-const LEAST_SIZE_BY_SWEEP: f64 = 1e-4;
-/// An arc that needs more steps than these has gone wild, and is dropped. A short one is allowed those of so
-/// many more radians.
+/// An arc that needs more steps than these has gone wild, and is dropped. Each is allowed those of one more turn.
 const SEARCH_STEPS_A_RADIAN: f64 = 8.0;
 const EXACT_STEPS_A_RADIAN: f64 = 200.0;
-const SPARE_SWEEP: f64 = 6.0;
-/// Arcs for Newton's method: while searching, from a guess that is already close, and for a hasty look at
-/// least energy.
-const SEARCH_ARCS: usize = 24;
-const EXACT_ARCS: usize = 16;
-const HASTY_ARCS: usize = 16;
+/// Arcs for Newton's method.
+const MAX_ARCS: usize = 18;
 /// The lead in radians that a Δv of the orbital speed might make up: by drifting, for each radian of the
 /// sweep, and by the change of eccentricity, however short the sweep.
 const LEAD_PER_RADIAN: f64 = 1.5;
@@ -55,10 +48,6 @@ pub struct Problem {
     /// The true longitude at departure.
     pub longitude: f64,
     pub to: Elements,
-    /// Whether arcs are flown by time, and not by longitude.
-    pub is_by_time: bool,
-    /// Of Newton's steps while searching; see [`Precision::reach`].
-    pub reach: f64,
 }
 
 /// Where a transfer is to end.
@@ -75,9 +64,19 @@ pub fn require_few_turns(sweep: f64) -> Result<()> {
     if turns <= MAX_TURNS { Ok(()) } else { Err(Error::TooManyTurns { turns, limit: MAX_TURNS }) }
 }
 
+/// The integrator's tolerance for a solution. An error in the period adds to that in the phase on every later turn,
+/// so a spiral needs a tighter one, as far as rounding allows.
+pub fn exact_tolerance(sweep: f64) -> f64 {
+(EXACT_ACCURACY.tolerance * SPIRAL_TURNS * TAU / sweep).clamp(2.0 * f64::EPSILON, EXACT_ACCURACY.tolerance)
+}
+
+fn adaptive(tolerance: f64, sweep: f64, steps_a_radian: f64) -> Stepping {
+Stepping::Adaptive(Accuracy { tolerance, max_steps: (steps_a_radian * (TAU + sweep)) as usize })
+}
+
 impl Problem {
     pub fn new(engine: Engine, from: Elements, longitude: f64, to: Elements) -> Self {
-        Self { engine, from, longitude, to, is_by_time: false, reach: 1.0 }
+        Self { engine, from, longitude, to }
     }
 
     pub fn rough_delta_v(&self) -> f64 {
@@ -97,11 +96,6 @@ impl Problem {
         eccentricity(&self.from).max(eccentricity(&self.to))
     }
 
-    /// The longest time for which the engine can run.
-    pub fn endurance(&self) -> f64 {
-        MAX_BURNT / self.engine.flow
-    }
-
     /// Where the body is after this time.
     pub fn meeting(&self, body: f64, time: f64) -> End {
         End { body, longitude: true_longitude(&self.to, body + mean_motion(&self.to) * time), time }
@@ -118,12 +112,12 @@ impl Problem {
         body + mean_motion(&self.to) * time - own
     }
 
-    /// Whether full thrust might make up the body's lead.
+    /// Whether full thrust might make up the body's lead. It errs on the generous side.
     pub fn might_meet(&self, body: f64, time: f64) -> bool {
-        self.might_meet_with(body, time, self.engine.delta_v(time.min(self.endurance())))
+        self.might_meet_with(body, time, self.engine.delta_v(time.min(self.engine.endurance())))
     }
 
-    /// Whether this Δv might. It errs on the generous side.
+    /// The same for a given Δv.
     pub fn might_meet_with(&self, body: f64, time: f64, delta_v: f64) -> bool {
         let drift = 0.5 * (mean_motion(&self.from) - mean_motion(&self.to)).abs() * time;
         let gain = delta_v / self.speed() * (LEAD_PER_RADIAN * self.rough_sweep(time) + LEAD_AT_ONCE);
@@ -136,23 +130,18 @@ impl Problem {
         body - TAU * (self.lead(body, time) / TAU).round()
     }
 
-    fn accuracy(&self, tolerance: f64, sweep: f64, steps_a_radian: f64) -> Stepping {
-        let accuracy = Accuracy { tolerance, max_steps: (steps_a_radian * (SPARE_SWEEP + sweep)) as usize };
-        if self.is_by_time { Stepping::ByTime(accuracy) } else { Stepping::Adaptive(accuracy) }
-    }
-
     /// For a search among arcs of up to this sweep, which spend about this Δv.
     pub fn searching(&self, sweep: f64, delta_v: f64) -> Precision {
-        let by_delta_v = (SIZE_PER_DELTA_V * delta_v / self.speed()).clamp(LEAST_SIZE_BY_DELTA_V, 1.0);
-        let by_sweep = (sweep * sweep).clamp(LEAST_SIZE_BY_SWEEP, 1.0);
-        let size = by_delta_v * by_sweep;
-        let stepping = self.accuracy(SEARCH_TOLERANCE * size, sweep, SEARCH_STEPS_A_RADIAN);
-        Precision { stepping, last_step: SEARCH_LAST_STEP, max_arcs: SEARCH_ARCS, reach: Some(self.reach) }
+let size = (SIZE_PER_DELTA_V * delta_v / self.speed()).min(1.0) * (sweep * sweep).min(1.0);
+let stepping = adaptive(EXACT_ACCURACY.tolerance.max(SEARCH_TOLERANCE * size), sweep, SEARCH_STEPS_A_RADIAN);
+        Precision { stepping, last_step: SEARCH_LAST_STEP, max_arcs: MAX_ARCS, reach: Some(1.0) }
     }
 
     pub fn exact(&self, sweep: f64) -> Precision {
-        let stepping = self.accuracy(EXACT_ACCURACY.tolerance, sweep, EXACT_STEPS_A_RADIAN);
-        Precision { stepping, max_arcs: EXACT_ARCS, reach: Some(1.0), ..Precision::EXACT }
+        let stepping = adaptive(exact_tolerance(sweep), sweep, EXACT_STEPS_A_RADIAN);
+// The longer a spiral, the more rounding blurs its place of arrival.
+let last_step = Precision::EXACT.last_step * (sweep / (SPIRAL_TURNS * TAU)).max(1.0);
+Precision { stepping, last_step, max_arcs: MAX_ARCS, reach: Some(1.0) }
     }
 
     pub fn shot(&self, goal: Goal, end: f64, costates: [f64; 6]) -> Shot {
@@ -167,11 +156,8 @@ impl Problem {
             reach: Some(ENERGY_REACH),
             ..self.searching(sweep, self.speed())
         };
-        if !self.is_by_time && self.eccentricity() < EVEN_ECCENTRICITY {
+        if self.eccentricity() < EVEN_ECCENTRICITY {
             precision.stepping = Stepping::Even(EVEN_STEP * (1.0 - self.eccentricity()).sqrt());
-        }
-        if !is_thorough {
-            precision.max_arcs = HASTY_ARCS;
         }
         let mut found = vec![None; ends.len()];
         // Where the linearised costates are too wild to fly, Newton's method starts from a coast.
@@ -189,7 +175,7 @@ impl Problem {
                     )?,
                     false => [0.0; 6],
                 };
-                Some(Shot { time: end.time, ..self.shot(Goal::Reach(end.body), end.longitude, costates) })
+                Some(Shot { time: end.time, ..self.shot(Goal::timed(Objective::Energy, Some(end.body)), end.longitude, costates) })
             };
             let solved = shoot(self.engine, precision, ends.iter().zip(&found).map(guess));
             found.iter_mut().zip(solved).for_each(|(found, shot)| *found = found.or(shot));

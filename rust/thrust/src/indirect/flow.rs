@@ -4,7 +4,7 @@
 //! share its directions. The numbers are the same either way.
 
 use super::dynamics::{COSTATES, Dynamics, SIZE, TIME};
-use super::integrator::{Accuracy, System, integrate, integrate_evenly};
+use crate::model::integrator::{Accuracy, System, integrate, integrate_evenly};
 use crate::math::lanes::{self, Kernel};
 use crate::math::real::Mask;
 use crate::math::{Dual, Lane, Real};
@@ -56,6 +56,11 @@ pub fn fly(dynamics: Dynamics, stepping: Stepping, arcs: &mut [Arc]) {
             (0..DIRECTIONS).for_each(|j| slopes[j] -= rate * advances[j]);
         }
     }
+}
+
+/// Flies each arc for its duration. Its true longitude stands in the state where time was, and may be varied.
+pub fn fly_by_time(dynamics: Dynamics, accuracy: Accuracy, arcs: &mut [Arc]) {
+    in_lanes(dynamics, Stepping::ByTime(accuracy), arcs);
 }
 
 /// The motion by longitude, or by time with the longitude in the state where time was.

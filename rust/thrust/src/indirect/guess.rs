@@ -2,7 +2,9 @@
 
 use std::f64::consts::{FRAC_PI_2, TAU};
 
+use super::averaging::FAINT;
 use super::dynamics::{COSTATES, Dynamics, Law, SIZE, TIME};
+use super::goal::{Condition, Objective};
 use super::shooting::{Goal, Precision, Shot, shoot};
 use crate::math::linear;
 use crate::orbit::elements::{Elements, frame, semi_major_axis};
@@ -40,7 +42,6 @@ pub fn linearised(
 ) -> Option<[f64; 6]> {
     let points = 16 + (12.0 * sweep / TAU).min(4000.0) as usize;
     // A vanishing thrust leaves dL/dt as it is, so the rates are linear in the costates.
-    const FAINT: f64 = 1e-9;
     let dynamics = Dynamics::new(acceleration * FAINT, Law::MinimumEnergy);
     let mut gramian = [[0.0; 5]; 5];
     for point in 0..points {
@@ -69,7 +70,8 @@ pub fn energy_optimal(
         let time = stretch * rough_delta_v(&from, to) / acceleration;
         let sweep = rough_sweep(&from, to, time);
         let costates = linearised(acceleration, &from, to, longitude, sweep)?;
-        Some(Shot { time, ..Shot::new(from, *to, Goal::Energy, [longitude, longitude + sweep], costates) })
+let goal = Goal { objective: Objective::Energy, closing: [Condition::FullThrust, Condition::FreePhase] };
+        Some(Shot { time, ..Shot::new(from, *to, goal, [longitude, longitude + sweep], costates) })
     };
     let guesses: Vec<_> = starts.iter().map(guess).collect();
     let precision = Precision { last_step: 0.05, ..Precision::SURVEY }.with_max_arcs(16);

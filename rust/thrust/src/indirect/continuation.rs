@@ -1,5 +1,6 @@
 //! Moving a solved transfer to a neighbouring problem without leaving its family of extremals.
 
+use super::goal::Condition;
 use super::shooting::{Goal, Precision, Shot, shoot};
 
 /// A solution whose sweep is further than this (radians) from its guess has jumped family.
@@ -18,10 +19,7 @@ fn part_way(origin: &Shot, aim: &Shot, share: f64, reached: &Shot, reached_share
     };
     Shot {
         from: std::array::from_fn(|i| between(origin.from[i], aim.from[i], share)),
-        goal: match aim.goal {
-            Goal::Meet(body) => Goal::Meet(between(origin.body(), body, share)),
-            other => other,
-        },
+        goal: aim.goal.body().map_or(aim.goal, |body| Goal::meet(between(origin.body(), body, share))),
         longitudes: [moved(0), moved(1)],
         ..*reached
     }
@@ -85,12 +83,12 @@ pub fn follow(
 
 /// The move to the least time whose sweep is `angle` greater.
 pub fn longer(shot: &Shot, angle: f64) -> (Shot, Shot) {
-    (*shot, Shot { goal: Goal::Sweep, longitudes: [shot.longitudes[0], shot.longitudes[1] + angle], ..*shot })
+    (*shot, Shot { goal: Goal::least_time(Condition::Arrival), longitudes: [shot.longitudes[0], shot.longitudes[1] + angle], ..*shot })
 }
 
 /// The move to the body that is `angle` further ahead.
 pub fn ahead(shot: &Shot, angle: f64) -> (Shot, Shot) {
-    (*shot, Shot { goal: Goal::Meet(shot.body() + angle), ..*shot })
+    (*shot, Shot { goal: Goal::meet(shot.body() + angle), ..*shot })
 }
 
 /// The move to the same goal from the true longitude `start`.

@@ -1,21 +1,20 @@
 //! Newton's method on the shooting functions, for many transfers at once.
 
-use super::bang_bang;
 use super::dynamics::{Dynamics, Engine, LEVEL, Law, PHASE_COSTATE, SPENT, TIME};
 use super::flow::{Arc, Stepping, fly};
-use super::integrator::Accuracy;
-pub use super::shot::{Goal, Shot};
+use crate::model::integrator::Accuracy;
+pub use super::goal::Goal;
+pub use super::shot::Shot;
 use super::shot::{Linearised, UNKNOWNS, linearise, norm};
 use crate::math::linear;
+use crate::{Result, Watch};
 
 /// The longest steps from a near guess: as a share of the costates' length, and in radians.
-const MAX_COSTATE_STEP: f64 = 0.35;
+pub const MAX_COSTATE_STEP: f64 = 0.35;
 const MAX_LONGITUDE_STEP: f64 = 0.6;
 /// A step that fails is shortened by this factor, down to this share of Newton's.
-const SHORTENING: f64 = 0.35;
+pub const SHORTENING: f64 = 0.35;
 const LEAST_SHARE: f64 = 2e-3;
-/// A far guess gives up sooner, by its reach, up to this factor.
-const MAX_SHARE_FACTOR: f64 = 2.0;
 /// Costates that grow by this factor will not come back.
 const RUNAWAY: f64 = 100.0;
 /// Least energy may start from a coast, whose costates are zero. This is added to their length to measure a
@@ -28,12 +27,8 @@ const DELAY_WEIGHT: f64 = 2.0;
 /// The limit on a step becomes these multiples of a step that succeeded, and of one that was shortened.
 const REACH_GROWTH: f64 = 2.0;
 const REACH_AFTER_FAILURE: f64 = 1.5;
-/// Costates whose length matters may have to grow much, so their reach may always return to this.
-const SCALED_REACH: f64 = 2.0;
-/// A first guess that cannot be flown has its costates multiplied by this, while the step's share, which is
-/// shortened each time, is above this: three times.
-const RETREAT: f64 = 0.5;
-const LEAST_RETREAT_SHARE: f64 = 0.03;
+/// A long arc is flown in stretches of so many radians at most, between which it can be cancelled.
+const STRETCH: f64 = 200.0;
 
 type Unknowns = [f64; UNKNOWNS];
 
@@ -147,11 +142,19 @@ enum Progress {
 /// How far a step turns the costates, as a share of their length, and how far it moves the rest.
 fn lengths(shot: &Shot, step: &Unknowns) -> (f64, f64) {
     let turn = |count: usize| step[..count].iter().map(|x| x * x).sum::<f64>().sqrt();
-    match shot.goal {
-        Goal::Reach(_) => (turn(6) / (norm(&shot.costates) + LEAST_COSTATE_LENGTH), step[6].abs()),
-        goal if goal.is_scaled() => (turn(6) / norm(&shot.costates), step[6].abs()),
-        _ => (turn(5), step[6].abs().max(step[5].abs())),
-    }
+if shot.goal.is_scaled() {
+  let least = if shot.goal.has_given_time() { LEAST_COSTATE_LENGTH } else { 0.0 };
+  return (turn(6) / (norm(&shot.costates) + least), step[6].abs());
+}
+let grown = if shot.is_spiral() { (shot.sweep() * shot.costates[5]).hypot(1.0) } else { 1.0 };
+(turn(5).hypot(phase_turn(shot, step)) / grown, step[6].abs().max(step[5].abs()))
+}
+
+/// On a spiral λL is tiny, but turns the other costates on every radian. This is by how much a step's change of it
+/// does so.
+fn phase_turn(shot: &Shot, step: &Unknowns) -> f64 {
+if !shot.is_spiral() { return 0.0; }
+shot.sweep() * shot.costate_directions()[5].iter().zip(step).map(|(a, b)| a * b).sum::<f64>()
 }
 
 impl Iteration {
@@ -159,8 +162,8 @@ impl Iteration {
     /// miss alone would hold an ill-conditioned problem to tiny steps (Deuflhard's natural monotonicity).
     fn is_progress(&self, misses: &Unknowns, is_far: bool) -> bool {
         let Some(base) = &self.base else { return true };
-        let is_shorter =
-            |step: Unknowns| norm(&step) < (1.0 - SUFFICIENT_DECREASE * self.share) * norm(&base.step);
+let length = |step: &Unknowns| norm(step).hypot(phase_turn(&base.shot, step));
+let is_shorter = |step: Unknowns| length(&step) < (1.0 - SUFFICIENT_DECREASE * self.share) * length(&base.step);
         norm(misses) < base.miss || (is_far && linear::solve(base.jacobian, *misses).is_some_and(is_shorter))
     }
 
@@ -168,18 +171,15 @@ impl Iteration {
         let mut shot = Shot {
             time: arc.state[TIME] + dot(&linearised.time_row, step),
             phase_costate: arc.state[PHASE_COSTATE] + dot(&linearised.phase_row, step),
-            spent: arc.state[SPENT],
             ..self.trial.moved(step, 1.0)
         };
         if shot.goal.has_given_time() {
             shot.time = self.trial.time;
         }
-        match shot.goal {
-            // Were the problem linear, no thrust below ∫|Bᵀλ|² dt / ∫|Bᵀλ| dt would do, by duality.
-            Goal::Reach(_) => shot.level = arc.state[LEVEL] / arc.state[SPENT].max(f64::MIN_POSITIVE),
-            Goal::Fuel { .. } => shot.spent += dot(&linearised.spent_row, step),
-            _ => {}
-        }
+if shot.goal.is_scaled() && shot.goal.has_given_time() {
+// Were the problem linear, no thrust below ∫|Bᵀλ|² dt / ∫|Bᵀλ| dt would do, by duality.
+shot.level = arc.state[LEVEL] / arc.state[SPENT].max(f64::MIN_POSITIVE);
+}
         Solved { shot, trial: self.trial, jacobian: linearised.jacobian, time_row: linearised.time_row }
     }
 
@@ -190,7 +190,6 @@ impl Iteration {
         precision: Precision,
         out: &mut Option<Solved>,
     ) -> Progress {
-        self.trial.longitudes = arc.longitudes;
         let linearised = arc.arrived.then(|| linearise(&self.trial, arc, dynamics));
         if let Some(linearised) = &linearised
             && let Some(step) = linear::solve(linearised.jacobian, linearised.misses.map(|miss| -miss))
@@ -222,7 +221,7 @@ impl Iteration {
                 if let Some(most) = precision.reach {
                     self.reach = (REACH_GROWTH * self.share / longest)
                         .max(self.reach)
-                        .min(if self.trial.goal.is_scaled() { most.max(SCALED_REACH) } else { most });
+                        .min(most);
                 }
                 self.trial = base.moved(self.share);
                 return Progress::Going;
@@ -230,7 +229,7 @@ impl Iteration {
         }
         self.share *= SHORTENING;
         match self.base {
-            Some(base) if self.share > LEAST_SHARE * precision.reach.unwrap_or(1.0).min(MAX_SHARE_FACTOR) => {
+            Some(base) if self.share > LEAST_SHARE => {
                 if precision.reach.is_some() {
                     let (turn, slide) = lengths(&base.shot, &base.step);
                     self.reach = REACH_AFTER_FAILURE
@@ -240,14 +239,44 @@ impl Iteration {
                 self.trial = base.moved(self.share);
                 Progress::Going
             }
-            // Where the costates' length sets the throttle, a guess too wild to fly is drawn back towards a coast.
-            None if self.trial.goal.has_soft_throttle() && self.share > LEAST_RETREAT_SHARE => {
-                self.trial.costates = self.trial.costates.map(|costate| RETREAT * costate);
-                Progress::Going
-            }
             _ => Progress::Failed,
         }
     }
+}
+
+/// [`fly`], in stretches where the arcs are long. Each stretch has its share of the steps, so a wild arc is soon
+/// dropped.
+fn fly_watched(dynamics: Dynamics, stepping: Stepping, arcs: &mut [Arc], watch: &Watch) -> Result<()> {
+    watch.check()?;
+    // Least energy reads the mass off the clock, which a stretch resets. It never has many turns.
+    let sweep = arcs.iter().map(|arc| arc.longitudes[1] - arc.longitudes[0]).fold(0.0, f64::max);
+    let (Stepping::Adaptive(accuracy), true) = (stepping, sweep > STRETCH && dynamics.law != Law::MinimumEnergy) else {
+        fly(dynamics, stepping, arcs);
+        return Ok(());
+    };
+    let stepping = Stepping::Adaptive(Accuracy { max_steps: (accuracy.max_steps as f64 * STRETCH / sweep) as usize, ..accuracy });
+    let mut going: Vec<(usize, Arc)> = arcs.iter().copied().enumerate().collect();
+    while !going.is_empty() {
+        watch.check()?;
+        let stretch = |&(_, arc): &(usize, Arc)| {
+            let [start, end] = arc.longitudes;
+let mut stretch = Arc { longitudes: [start, end.min(start + STRETCH)], ..arc };
+// The integrator's tolerance is relative, so each stretch has its own clock.
+stretch.state[TIME] = 0.0;
+stretch
+        };
+        let mut stretches: Vec<Arc> = going.iter().map(stretch).collect();
+        fly(dynamics, stepping, &mut stretches);
+        let onward = |((index, before), mut flown): ((usize, Arc), Arc)| {
+flown.state[TIME] += before.state[TIME];
+            let whole = arcs[index].longitudes;
+            arcs[index] = Arc { longitudes: whole, ..flown };
+            let rest = [flown.longitudes[1], whole[1]];
+            (flown.arrived && rest[0] < rest[1]).then_some((index, Arc { longitudes: rest, ..flown }))
+        };
+        going = going.into_iter().zip(stretches).filter_map(onward).collect();
+    }
+    Ok(())
 }
 
 /// Solves each guess; `None` where there was none or Newton's method failed.
@@ -258,11 +287,13 @@ pub fn shoot(
     guesses: impl IntoIterator<Item = Option<Shot>>,
 ) -> Vec<Option<Shot>> {
     let guesses: Vec<_> = guesses.into_iter().collect();
-    solve(engine.into(), precision, &guesses).iter().map(|solved| solved.map(|solved| solved.shot)).collect()
+// Only a watch that is cancelled makes an error.
+let solved = solve(engine.into(), precision, &guesses, &Watch::default()).unwrap_or_default();
+solved.iter().map(|solved| solved.map(|solved| solved.shot)).collect()
 }
 
-/// [`shoot`], keeping each Jacobian.
-pub fn solve(engine: Engine, precision: Precision, guesses: &[Option<Shot>]) -> Vec<Option<Solved>> {
+/// [`shoot`], keeping each Jacobian, for arcs that may be long enough to need a watch.
+pub fn solve(engine: Engine, precision: Precision, guesses: &[Option<Shot>], watch: &Watch) -> Result<Vec<Option<Solved>>> {
     let mut solved = vec![None; guesses.len()];
     let mut going = Vec::new();
     for (index, guess) in guesses.iter().enumerate() {
@@ -277,18 +308,13 @@ pub fn solve(engine: Engine, precision: Precision, guesses: &[Option<Shot>]) -> 
     }
     // Arcs that share a register all take as long as the longest.
     going.sort_by(|a, b| a.trial.sweep().total_cmp(&b.trial.sweep()));
-    let Some(first) = going.first() else { return solved };
+    let Some(first) = going.first() else { return Ok(solved) };
     let dynamics = Dynamics::new(engine, first.trial.goal.law(engine));
     let mut arcs = Vec::with_capacity(going.len());
     for _ in 0..precision.max_arcs {
         arcs.clear();
         arcs.extend(going.iter().map(|iteration| iteration.trial.arc(dynamics)));
-        match precision.stepping {
-            Stepping::Adaptive(accuracy) if dynamics.law == Law::MinimumFuel(0.0) => {
-                arcs.iter_mut().for_each(|arc| bang_bang::fly(engine, accuracy, arc));
-            }
-            stepping => fly(dynamics, stepping, &mut arcs),
-        }
+fly_watched(dynamics, precision.stepping, &mut arcs, watch)?;
         let mut flown = arcs.iter();
         going.retain_mut(|iteration| {
             let out = &mut solved[iteration.index];
@@ -299,5 +325,5 @@ pub fn solve(engine: Engine, precision: Precision, guesses: &[Option<Shot>]) -> 
             break;
         }
     }
-    solved
+    Ok(solved)
 }

@@ -5,7 +5,8 @@
 //! longitude L, which spreads the steps evenly around an eccentric orbit and keeps sines and
 //! cosines free of derivatives. Time takes the place of L in the state.
 
-use super::integrator::System;
+use crate::model::integrator::System;
+pub use crate::model::engine::Engine;
 use crate::math::elementary::sin_cos;
 use crate::math::{Dual, Lane, Real};
 
@@ -28,56 +29,9 @@ pub enum Law {
     /// A throttle equal to the primer vector, without bound, while the mass falls as under full thrust.
     /// [`LEVEL`] is ∫|Bᵀλ|² a dt.
     MinimumEnergy,
-    /// Thrust where the primer's length exceeds [`LEVEL`], which is the mass's costate times m / c.
-    /// The step from off to on has this softness; see [`throttle`].
-    MinimumFuel(f64),
-    /// One arc of the same: the throttle is held at this value.
+    /// One arc of least fuel: the throttle is held at this value. The engine should be on where the primer's
+    /// length exceeds [`LEVEL`], which is the mass's costate times m / c.
     Held(f64),
-}
-
-/// What moves the spacecraft, in canonical units.
-#[derive(Clone, Copy, Debug)]
-pub struct Engine {
-    /// At the departure.
-    pub acceleration: f64,
-    /// The share of the first mass that full thrust uses in unit time.
-    pub flow: f64,
-}
-
-impl From<f64> for Engine {
-    /// One of constant acceleration.
-    fn from(acceleration: f64) -> Self {
-        Self { acceleration, flow: 0.0 }
-    }
-}
-
-impl Engine {
-    /// The Δv of full thrust for this time.
-    pub fn delta_v(&self, time: f64) -> f64 {
-        let used = self.flow * time;
-        self.acceleration * time * if used > 0.0 { -(-used).ln_1p() / used } else { 1.0 }
-    }
-
-    /// The time of full thrust that gives this Δv.
-    pub fn time_for(&self, delta_v: f64) -> f64 {
-        let ratio = delta_v * self.flow / self.acceleration;
-        delta_v / self.acceleration * if ratio > 0.0 { -(-ratio).exp_m1() / ratio } else { 1.0 }
-    }
-}
-
-/// From 0 to 1 as the primer's length passes the threshold. For a threshold of 1 and softness 1 it is
-/// x / (1 + x), which starts as least energy does. At softness 0 it is a step.
-#[inline(always)]
-fn throttle<R: Real>(length: R, threshold: R, softness: f64) -> R {
-    let excess = length - threshold;
-    let width = excess.fma(excess, length * (4.0 * softness * softness)).sqrt();
-    excess * width.recip() * 0.5 + 0.5
-}
-
-/// The primer's length that gives this throttle, for a threshold of 1.
-pub fn primer_ratio(throttle: f64, softness: f64) -> f64 {
-    let lean = softness * (throttle - 0.5) / (throttle * (1.0 - throttle)).sqrt();
-    (lean + lean.hypot(1.0)).powi(2)
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -169,10 +123,12 @@ impl Dynamics {
         let coasting_rate = w * per_p * lever.recip();
         let square = primer[0].fma(primer[0], primer[1].fma(primer[1], primer[2] * primer[2]));
         // The thrust times √p / w is `gain * primer`.
-        let Engine { acceleration, flow } = self.engine;
+        let Engine { acceleration, flow, power: solar } = self.engine;
         let root = square.sqrt();
         // The rates by time of SPENT and LEVEL.
         let mut own = [lever; 2];
+        // The Hamiltonian's derivative by w, through the power that the Sun gives.
+        let mut brightening = None;
         let gain = match self.law {
             Law::MinimumTime => lever * root.recip(),
             Law::MinimumEnergy if flow > 0.0 => {
@@ -188,12 +144,15 @@ impl Dynamics {
             }
             law => {
                 let length = lever * root;
-                own[0] = match law {
-                    Law::MinimumFuel(softness) => throttle(length, y[LEVEL], softness),
-                    Law::Held(throttle) => lever * 0.0 + throttle,
-                    _ => lever * 0.0 + 1.0,
-                };
-                let per_mass = own[0] * (y[SPENT] * -flow + 1.0).recip();
+                let throttle = if let Law::Held(throttle) = law { throttle } else { 1.0 };
+                let per_left = (y[SPENT] * -flow + 1.0).recip();
+                own[0] = lever * 0.0 + throttle;
+                if let Some(solar) = solar {
+                    let (share, slope) = solar.share(w * per_p);
+                    own[0] = share * throttle;
+                    brightening = Some(slope * per_p * per_left * (y[LEVEL] - length) * (throttle * acceleration));
+                }
+                let per_mass = own[0] * per_left;
                 own[1] = per_mass * (length - y[LEVEL]) * flow;
                 lever * root.recip() * if law == Law::Scaled { per_mass * y[LEVEL] } else { per_mass }
             }
@@ -217,10 +176,14 @@ impl Dynamics {
         out[4] = tipped.scale(sin);
         out[TIME] = dt;
 
-        let by_w = (coast_term + coast_term - power).fma(per_w, across.fma(radial, along * transverse));
+        let mut by_w = (coast_term + coast_term - power).fma(per_w, across.fma(radial, along * transverse));
         let twisted = twist * normal;
         let tilted = tilt * normal;
         out[6] = (coast_term * 1.5 - power * 0.5) * per_p - (lp + lp) * transverse;
+        if let Some(brightening) = brightening {
+            by_w = by_w + brightening * dt;
+            out[6] = out[6] + brightening * dt * w * per_p;
+        }
         out[7] = -by_w.scale_add(cos, lf.fma(transverse, lg * rolled));
         out[8] = lf * rolled - by_w.scale_add(sin, lg * transverse);
         out[9] = -twisted.scale_add(sin, h * tilted);

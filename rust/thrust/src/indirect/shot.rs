@@ -1,63 +1,19 @@
 //! One boundary-value problem: its unknowns, its shooting function, and that function's Jacobian.
 
-use super::dynamics::{COSTATES, Dynamics, Engine, LEVEL, Law, PHASE_COSTATE, SIZE, SPENT, TIME};
+use std::f64::consts::TAU;
+
+use super::dynamics::{COSTATES, Dynamics, LEVEL, PHASE_COSTATE, SIZE, SPENT, TIME};
 use super::flow::{Arc, DIRECTIONS};
+use super::goal::{Condition, Goal, Objective};
 use crate::orbit::elements::{Elements, mean_longitude, mean_motion};
 
 /// The six dual directions and the final longitude.
 pub const UNKNOWNS: usize = DIRECTIONS + 1;
 
-/// What closes the problem, besides reaching the target's five elements.
-///
-/// A body on the target orbit is given by its mean longitude at departure, whose whole turns count.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Goal {
-    /// Least energy with the phase free (equation 13), in the time that makes Δv = thrust × time.
-    Energy,
-    /// Least time with the phase free (equation 17).
-    FreePhase,
-    /// Least time between the two given longitudes.
-    Sweep,
-    /// Least time to this body (equation 19).
-    Meet(f64),
-    /// Least time to the given final longitude, leaving so as to arrive when the spacecraft, left
-    /// alone, would have had this mean longitude.
-    Arrive(f64),
-    /// Least energy to this body, in the shot's time.
-    Reach(f64),
-    /// The least thrust that reaches this body, or the orbit, in the shot's time. The mass falls as the engine has it.
-    LeastThrust(Option<f64>),
-    /// Least fuel to this body, in the shot's time.
-    ///
-    /// The threshold starts at 1 - (|λ| / `span`)². That fixes the scale of the seven costates, and still lets it
-    /// be negative, as it is when there is little time to spare.
-    Fuel { body: f64, softness: f64, span: f64 },
-}
-
-impl Goal {
-    pub fn law(self, engine: Engine) -> Law {
-        match self {
-            Self::Energy | Self::Reach(_) => Law::MinimumEnergy,
-            Self::Fuel { softness, .. } => Law::MinimumFuel(softness),
-            Self::LeastThrust(_) => Law::Scaled,
-            _ if engine.flow > 0.0 => Law::Scaled,
-            _ => Law::MinimumTime,
-        }
-    }
-
-    pub fn has_soft_throttle(self) -> bool {
-        matches!(self, Self::Reach(_) | Self::Fuel { softness: 0.3.., .. })
-    }
-
-    pub fn has_given_time(self) -> bool {
-        matches!(self, Self::Reach(_) | Self::LeastThrust(_) | Self::Fuel { .. })
-    }
-
-    /// Whether the costates' length matters.
-    pub fn is_scaled(self) -> bool {
-        matches!(self, Self::Energy | Self::Reach(_) | Self::Fuel { .. })
-    }
-}
+/// With more turns than this, averaging describes a transfer well enough to start it.
+pub const SPIRAL_TURNS: f64 = 6.0;
+/// A miss in the phase counts this much against one in the elements.
+const PHASE_WEIGHT: f64 = 0.1;
 
 /// A transfer to an ellipse: a guess, or an extremal once solved. Units are canonical.
 #[derive(Clone, Copy, Debug)]
@@ -74,8 +30,6 @@ pub struct Shot {
     pub phase_costate: f64,
     /// The thrust as a multiple of the engine's. Least energy estimates the least that would do.
     pub level: f64,
-    /// The final value of [`SPENT`].
-    pub spent: f64,
 }
 
 pub fn norm<const N: usize>(vector: &[f64; N]) -> f64 {
@@ -85,12 +39,16 @@ pub fn norm<const N: usize>(vector: &[f64; N]) -> f64 {
 impl Shot {
     /// A guess.
     pub fn new(from: Elements, to: Elements, goal: Goal, longitudes: [f64; 2], costates: [f64; 6]) -> Self {
-        Self { from, to, goal, longitudes, costates, time: 0.0, phase_costate: 0.0, level: 1.0, spent: 0.0 }
+        Self { from, to, goal, longitudes, costates, time: 0.0, phase_costate: 0.0, level: 1.0 }
     }
 
     pub fn sweep(&self) -> f64 {
         self.longitudes[1] - self.longitudes[0]
     }
+
+    pub fn is_spiral(&self) -> bool {
+ self.sweep() > SPIRAL_TURNS * TAU
+}
 
     /// The mean longitude at departure of the body that this transfer meets.
     pub fn body(&self) -> f64 {
@@ -101,12 +59,7 @@ impl Shot {
         let mut state = [0.0; SIZE];
         state[..TIME].copy_from_slice(&self.from);
         state[COSTATES..SPENT].copy_from_slice(&self.costates);
-        state[LEVEL] = match self.goal {
-            Goal::Energy | Goal::Reach(_) => 0.0,
-            Goal::LeastThrust(_) => self.level,
-            Goal::Fuel { span, .. } => 1.0 - (norm(&self.costates) / span).powi(2),
-            _ => 1.0,
-        };
+        state[LEVEL] = match self.goal.objective { Objective::Energy => 0.0, Objective::Thrust => self.level, Objective::Time => 1.0 };
         state
     }
 
@@ -138,13 +91,10 @@ impl Shot {
             arrived: false,
         };
         arc.slopes[COSTATES..SPENT].copy_from_slice(&self.costate_directions());
-        if let Goal::LeastThrust(_) = self.goal {
+        if self.goal.objective == Objective::Thrust {
             arc.slopes[LEVEL][5] = self.level;
         }
-        if let Goal::Fuel { span, .. } = self.goal {
-            arc.slopes[LEVEL] = self.costates.map(|costate| -2.0 * costate / (span * span));
-        }
-        if let Goal::Arrive(_) = self.goal {
+        if let [Condition::Epoch(_), _] = self.goal.closing {
             // To start later in the same state is to start now in the state that would lead to it.
             for (slopes, rate) in arc.slopes.iter_mut().zip(dynamics.slope(self.longitudes[0], &arc.state)) {
                 slopes[5] = -rate;
@@ -159,11 +109,11 @@ impl Shot {
             *costate += share * directions.iter().zip(step).map(|(a, b)| a * b).sum::<f64>();
         }
         moved.longitudes[1] += share * step[6];
-        match self.goal {
-            Goal::LeastThrust(_) => moved.level *= (share * step[5]).exp(),
-            goal if goal.is_scaled() => return moved,
-            _ => moved.longitudes[0] += share * step[5],
-        }
+match self.goal.objective {
+Objective::Thrust => moved.level *= (share * step[5]).exp(),
+Objective::Energy => return moved,
+Objective::Time => moved.longitudes[0] += share * step[5],
+}
         moved.normalise();
         moved
     }
@@ -180,7 +130,6 @@ pub struct Linearised {
     pub jacobian: [[f64; UNKNOWNS]; UNKNOWNS],
     pub time_row: [f64; UNKNOWNS],
     pub phase_row: [f64; UNKNOWNS],
-    pub spent_row: [f64; UNKNOWNS],
 }
 
 /// The derivative of the mean longitude by the true one.
@@ -200,43 +149,39 @@ pub fn linearise(shot: &Shot, arc: &Arc, dynamics: Dynamics) -> Linearised {
     let time = arc.state[TIME];
     let time_row = row(TIME);
     let phase_row = row(PHASE_COSTATE);
-    let fixed_start = (0.0, only(5));
-    let fixed_end = (0.0, only(6));
-    let free_phase = (arc.state[PHASE_COSTATE], phase_row);
-    let meeting = |body: f64| {
-        let rate = mean_motion(&shot.to);
-        let miss = mean_longitude(&shot.to, shot.longitudes[1]) - rate * time - body;
-        let advance = mean_by_true(&shot.to, shot.longitudes[1]);
-        (0.1 * miss, from_fn(|j| 0.1 * (fixed_end.1[j] * advance - rate * time_row[j])))
-    };
-    let on_time = |wanted: f64| {
-        let weight = 0.1 * mean_motion(&shot.to);
-        (weight * (time - wanted), time_row.map(|slope| weight * slope))
-    };
-    let closing = match shot.goal {
-        Goal::Energy => {
-            let spent = row(SPENT);
-            let thrust = dynamics.engine.acceleration;
-            [(arc.state[SPENT] - thrust * time, from_fn(|j| spent[j] - thrust * time_row[j])), free_phase]
-        }
-        Goal::FreePhase => [fixed_start, free_phase],
-        Goal::Sweep => [fixed_start, fixed_end],
-        Goal::Meet(body) => [fixed_start, meeting(body)],
-        Goal::LeastThrust(body) => [body.map_or(free_phase, meeting), on_time(shot.time)],
-        Goal::Reach(body) | Goal::Fuel { body, .. } => [meeting(body), on_time(shot.time)],
-        Goal::Arrive(mean) => {
-            let [p, f, g, ..] = shot.from;
-            let rate = (1.0 - f * f - g * g).powf(1.5) / (p * p.sqrt());
-            let miss = mean_longitude(&shot.from, shot.longitudes[0]) + rate * time - mean;
-            let delay = mean_by_true(&shot.from, shot.longitudes[0]);
-            [(0.1 * miss, from_fn(|j| 0.1 * (fixed_start.1[j] * delay + rate * time_row[j]))), fixed_end]
-        }
-    };
+let rate = mean_motion(&shot.to);
+// The miss and the row of a phase that moves with one longitude and with the time.
+let phase = |miss: f64, unknown: usize, by_longitude: f64, by_time: f64| {
+  let slope = |j: usize| only(unknown)[j] * by_longitude + by_time * time_row[j];
+  (PHASE_WEIGHT * miss, from_fn(|j| PHASE_WEIGHT * slope(j)))
+};
+let closing = shot.goal.closing.map(|condition| match condition {
+  Condition::Departure => (0.0, only(5)),
+  Condition::Arrival => (0.0, only(6)),
+  Condition::Duration => phase(rate * (time - shot.time), 6, 0.0, rate),
+  Condition::PhaseCostate => {
+     let directions = shot.costate_directions()[5];
+     (0.0, from_fn(|j| if j < DIRECTIONS { directions[j] } else { 0.0 }))
+  }
+  Condition::FreePhase => (arc.state[PHASE_COSTATE], phase_row),
+  Condition::Body(body) => {
+     let miss = mean_longitude(&shot.to, shot.longitudes[1]) - rate * time - body;
+     phase(miss, 6, mean_by_true(&shot.to, shot.longitudes[1]), -rate)
+  }
+  Condition::Epoch(mean) => {
+     let own_rate = mean_motion(&shot.from);
+     let miss = mean_longitude(&shot.from, shot.longitudes[0]) + own_rate * time - mean;
+     phase(miss, 5, mean_by_true(&shot.from, shot.longitudes[0]), own_rate)
+  }
+  Condition::FullThrust => {
+     let (spent, thrust) = (row(SPENT), dynamics.engine.acceleration);
+     (arc.state[SPENT] - thrust * time, from_fn(|j| spent[j] - thrust * time_row[j]))
+  }
+});
     Linearised {
         misses: from_fn(|i| if i < 5 { arc.state[i] - shot.to[i] } else { closing[i - 5].0 }),
         jacobian: from_fn(|i| if i < 5 { row(i) } else { closing[i - 5].1 }),
         time_row,
         phase_row,
-        spent_row: row(SPENT),
     }
 }

@@ -1,0 +1,7 @@
+//! Starts, counts of turns, and the choice among the answers.
+
+pub mod families;
+pub mod finish;
+pub mod solve;
+mod starts;
+mod switches;

@@ -10,8 +10,8 @@ use gtoc11_dyson::orbit::{batch, ephemeris::Body, lambert::Way};
 use gtoc11_dyson::thrust::indirect::dynamics::{COSTATES, Dynamics, Law, SIZE};
 use gtoc11_dyson::thrust::indirect::flow::{self, Arc, Stepping};
 use gtoc11_dyson::thrust::indirect::guess::energy_optimal;
-use gtoc11_dyson::thrust::model::integrator::Accuracy;
 use gtoc11_dyson::thrust::indirect::shooting::{Goal, Precision, Shot, shoot};
+use gtoc11_dyson::thrust::model::integrator::Accuracy;
 use gtoc11_dyson::tour::flyby::Costs;
 use gtoc11_dyson::tour::neighbours::{PADDING, Ship, Snapshot};
 

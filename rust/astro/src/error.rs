@@ -74,7 +74,9 @@ pub enum Error {
     TooLittleTime { least_seconds: f64, seconds: f64 },
     #[error("{revolutions} revolutions in this time need more thrust than the spacecraft has")]
     TooLittleThrust { revolutions: u32 },
-    #[error("the thrust is too weak: the path that comes nearest needs {km_s:.3} km/s more than the engine can give")]
+    #[error(
+        "the thrust is too weak: the path that comes nearest needs {km_s:.3} km/s more than the engine can give"
+    )]
     LacksThrust { km_s: f64 },
     #[error("the thrust is far too weak for this time of flight")]
     FarTooLittleThrust,

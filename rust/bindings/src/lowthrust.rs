@@ -72,7 +72,13 @@ impl Trajectory {
         require(is_within, || format!("the times must be from 0 to {} s", self.0.seconds))?;
         let samples = run(py, None, |watch| self.0.sample(seconds, watch))?;
         let numbers = |sample: &trajectory::Sample| {
-            sample.state.to_array().into_iter().chain([sample.mass_share]).chain(sample.thrust.0).chain([sample.available])
+            sample
+                .state
+                .to_array()
+                .into_iter()
+                .chain([sample.mass_share])
+                .chain(sample.thrust.0)
+                .chain([sample.available])
         };
         Ok(PyArray1::from_iter(py, samples.iter().flat_map(numbers)))
     }

@@ -23,8 +23,12 @@ pub enum Doubt {
 impl Doubt {
     pub fn text(self) -> &'static str {
         match self {
-            Self::Stepwise => "shooting did not converge, so the thrust is constant in short steps and the costates are approximate; it costs about 0.01% more than an extremal",
-            Self::LostRival => "another family of transfers looked better, and could not be made exact, so this may not be the best",
+            Self::Stepwise => {
+                "shooting did not converge, so the thrust is constant in short steps and the costates are approximate; it costs about 0.01% more than an extremal"
+            }
+            Self::LostRival => {
+                "another family of transfers looked better, and could not be made exact, so this may not be the best"
+            }
         }
     }
 }
@@ -62,7 +66,9 @@ impl System<f64, SIZE> for Steered {
         let place = Place::new(point);
         let spent = step * throttle * engine.available(place.nearness());
         *out = [0.0; SIZE];
-        out[..6].copy_from_slice(&place.pushed((steering * (spent * engine.acceleration / engine.mass(point[SPENT]))).0));
+        out[..6].copy_from_slice(
+            &place.pushed((steering * (spent * engine.acceleration / engine.mass(point[SPENT]))).0),
+        );
         out[TIME] += step / place.slowness();
         out[SPENT] = spent;
     }
@@ -111,7 +117,13 @@ impl Arc {
 
 impl Flight {
     /// One arc, cut into parts of less than a turn, so that any time is near the start of one.
-    pub fn of_arc(engine: Engine, mut arc: Arc, end_time: f64, tolerance: f64, watch: &Watch) -> Result<Self> {
+    pub fn of_arc(
+        engine: Engine,
+        mut arc: Arc,
+        end_time: f64,
+        tolerance: f64,
+        watch: &Watch,
+    ) -> Result<Self> {
         let mut arcs = Vec::new();
         while arc.time < end_time || arcs.is_empty() {
             watch.check()?;

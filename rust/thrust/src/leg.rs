@@ -16,13 +16,16 @@ pub enum Objective {
 pub struct Limits {
     /// From the centre.
     pub min_distance: f64,
+    /// Of the semi-latus rectum. It keeps the direct method from a flight along the radius, where the elements fail.
+    pub min_p: f64,
     pub propellant: f64,
     /// The least and the most time from the first end to the last.
     pub duration: [f64; 2],
 }
 
 impl Limits {
-    pub const NONE: Self = Self { min_distance: 0.0, propellant: f64::INFINITY, duration: End::ANY_TIME };
+    pub const NONE: Self =
+        Self { min_distance: 0.0, min_p: 0.0, propellant: f64::INFINITY, duration: End::ANY_TIME };
 }
 
 /// One transfer.

@@ -32,7 +32,11 @@ pub struct Spacecraft {
 
 impl Spacecraft {
     pub fn engine(&self, scale: &Scale) -> Result<Engine> {
-        let power = self.power.map(|[array, bus]| SolarPower { array: array / scale.length.powi(2), bus, rounding: SolarPower::ROUNDING });
+        let power = self.power.map(|[array, bus]| SolarPower {
+            array: array / scale.length.powi(2),
+            bus,
+            rounding: SolarPower::ROUNDING,
+        });
         let acceleration = self.acceleration * scale.time / scale.speed();
         let flow = self.acceleration / self.exhaust_speed * scale.time;
         match acceleration.is_normal() && acceleration > 0.0 && flow >= 0.0 && flow.is_finite() {
@@ -116,7 +120,11 @@ impl Posed {
             objective: Objective::Time,
             departure: End::new(Body::at(from, longitude, 0.0), launch, [0.0; 2]),
             arrival: End::new(Body::at(to, end_longitude, 0.0), arrival, [0.0, f64::INFINITY]),
-            limits: Limits { min_distance: min_distance / scale.length, propellant: craft.propellant(&engine), ..Limits::NONE },
+            limits: Limits {
+                min_distance: min_distance / scale.length,
+                propellant: craft.propellant(&engine),
+                ..Limits::NONE
+            },
         };
         Ok(Self { mission: *mission, scale, leg, longitudes: [longitude, end_longitude] })
     }
@@ -125,11 +133,13 @@ impl Posed {
     /// orbit's longitude means little in the user's, so ours then stands for it.
     fn extra_sweep(&self, end: &State) -> f64 {
         let ends = [self.mission.start, *end];
-        let longitude = |state: &State, mu: f64| elements_of(state, mu).map_or(0.0, |(_, longitude)| longitude);
+        let longitude =
+            |state: &State, mu: f64| elements_of(state, mu).map_or(0.0, |(_, longitude)| longitude);
         if ends.iter().any(|state| state.position.cross(state.velocity).0[2] <= 0.0) {
             return 0.0;
         }
-        let [first, last] = ends.map(|state| longitude(&state, self.mission.mu) - longitude(&self.scale.canonical(&state), 1.0));
+        let [first, last] = ends
+            .map(|state| longitude(&state, self.mission.mu) - longitude(&self.scale.canonical(&state), 1.0));
         wrap(last - first)
     }
 
@@ -145,10 +155,19 @@ impl Posed {
         let ([start, end], extra) = (self.longitudes, self.extra_sweep(&self.mission.end));
         let part = (end - start + extra + 1e-10 * TAU).rem_euclid(TAU) - 1e-10 * TAU;
         let time = seconds / self.scale.time;
-        let body = Body::at(self.leg.arrival.body.elements, start + part - extra + TAU * f64::from(revolutions), time);
+        let body = Body::at(
+            self.leg.arrival.body.elements,
+            start + part - extra + TAU * f64::from(revolutions),
+            time,
+        );
         // A flight that burns too much is still sought, to say by how much.
         let limits = Limits { propellant: self.leg.engine.endurance(), ..self.leg.limits };
-        Leg { objective: Objective::Fuel, arrival: End { body, times: [time; 2], ..self.leg.arrival }, limits, ..self.leg }
+        Leg {
+            objective: Objective::Fuel,
+            arrival: End { body, times: [time; 2], ..self.leg.arrival },
+            limits,
+            ..self.leg
+        }
     }
 }
 
@@ -160,8 +179,12 @@ pub fn min_time(mission: &Mission, is_orbit_enough: bool, watch: &Watch) -> Resu
     }
     let flight = least_time(&posed.leg, watch)?.map_err(|shortfall| match shortfall {
         Shortfall::Unknown => Error::NoExtremal,
-        Shortfall::By { delta_v, is_dry: false } => Error::LacksThrust { km_s: delta_v * posed.scale.speed() },
-        _ if mission.craft.dry_mass > 0.0 => Error::NoFlightWithin { kg: mission.craft.mass - mission.craft.dry_mass },
+        Shortfall::By { delta_v, is_dry: false } => {
+            Error::LacksThrust { km_s: delta_v * posed.scale.speed() }
+        }
+        _ if mission.craft.dry_mass > 0.0 => {
+            Error::NoFlightWithin { kg: mission.craft.mass - mission.craft.dry_mass }
+        }
         _ => Error::BurnsAllMass { limit: MAX_BURNT },
     })?;
     let seconds = flight.end_time * posed.scale.time;
@@ -169,7 +192,12 @@ pub fn min_time(mission: &Mission, is_orbit_enough: bool, watch: &Watch) -> Resu
 }
 
 /// The transfer that reaches the mission's end state after `seconds` with the most mass.
-pub fn min_fuel(mission: &Mission, seconds: f64, revolutions: Option<u32>, watch: &Watch) -> Result<Trajectory> {
+pub fn min_fuel(
+    mission: &Mission,
+    seconds: f64,
+    revolutions: Option<u32>,
+    watch: &Watch,
+) -> Result<Trajectory> {
     if !(seconds > 0.0 && seconds.is_finite()) {
         return Err(Error::FlightTime { seconds });
     }
@@ -185,24 +213,39 @@ pub fn min_fuel(mission: &Mission, seconds: f64, revolutions: Option<u32>, watch
         if mission.speeds[1].is_infinite() {
             return Ok(());
         }
-        let quickest = Leg { objective: Objective::Time, arrival: End { times: posed.leg.arrival.times, ..leg.arrival }, ..leg };
+        let quickest = Leg {
+            objective: Objective::Time,
+            arrival: End { times: posed.leg.arrival.times, ..leg.arrival },
+            ..leg
+        };
         match least_time(&quickest, watch)?.map(|flight| flight.end_time * posed.scale.time) {
-            Ok(least_seconds) if least_seconds > seconds => Err(Error::TooLittleTime { least_seconds, seconds }),
+            Ok(least_seconds) if least_seconds > seconds => {
+                Err(Error::TooLittleTime { least_seconds, seconds })
+            }
             _ => Ok(()),
         }
     };
-    let flight = least_fuel(&leg, revolutions.is_some(), require_time, watch)?.map_err(|shortfall| match (shortfall, revolutions) {
-        (Shortfall::Unknown, _) => Error::NoExtremal,
-        (Shortfall::By { is_dry: true, .. }, _) => Error::BurnsAllMass { limit: MAX_BURNT },
-        (_, Some(revolutions)) => Error::TooLittleThrust { revolutions },
-        (Shortfall::By { delta_v, .. }, None) => Error::LacksThrust { km_s: delta_v * posed.scale.speed() },
-        (Shortfall::Far, None) if leg.limits.propellant < leg.arrival.times[1] => Error::BurnsAllMass { limit: MAX_BURNT },
-        (Shortfall::Far, None) => Error::FarTooLittleThrust,
-    })?;
+    let flight =
+        least_fuel(&leg, revolutions.is_some(), require_time, watch)?.map_err(|shortfall| {
+            match (shortfall, revolutions) {
+                (Shortfall::Unknown, _) => Error::NoExtremal,
+                (Shortfall::By { is_dry: true, .. }, _) => Error::BurnsAllMass { limit: MAX_BURNT },
+                (_, Some(revolutions)) => Error::TooLittleThrust { revolutions },
+                (Shortfall::By { delta_v, .. }, None) => {
+                    Error::LacksThrust { km_s: delta_v * posed.scale.speed() }
+                }
+                (Shortfall::Far, None) if leg.limits.propellant < leg.arrival.times[1] => {
+                    Error::BurnsAllMass { limit: MAX_BURNT }
+                }
+                (Shortfall::Far, None) => Error::FarTooLittleThrust,
+            }
+        })?;
     let Spacecraft { mass, dry_mass, .. } = mission.craft;
     let path = posed.trajectory(flight, seconds);
     match dry_mass - mass * path.mass_share() {
-        lacking_kg if lacking_kg > 0.0 => Err(Error::LacksPropellant { lacking_kg, needed_kg: mass * (1.0 - path.mass_share()) }),
+        lacking_kg if lacking_kg > 0.0 => {
+            Err(Error::LacksPropellant { lacking_kg, needed_kg: mass * (1.0 - path.mass_share()) })
+        }
         _ => Ok(path),
     }
 }

@@ -81,7 +81,11 @@ impl Trajectory {
 
     /// At which the thrust jumps.
     pub fn switch_seconds(&self) -> Vec<f64> {
-        self.flight.switches().map(|time| self.seconds_at(time)).filter(|&switch| switch < self.seconds).collect()
+        self.flight
+            .switches()
+            .map(|time| self.seconds_at(time))
+            .filter(|&switch| switch < self.seconds)
+            .collect()
     }
 
     /// Those of position (1/s) and velocity at the departure. The second is minus the primer vector, and the
@@ -96,7 +100,8 @@ impl Trajectory {
         let moving = primer(start[TIME], &coast.moving(start[TIME], start));
         let [radial, transverse, normal] = moving.map(|part| part.value);
         let [by_radial, by_transverse, by_normal] = moving.map(|part| part.slopes[0]);
-        let rate = combined(&place, [by_radial - transverse, by_transverse + radial, by_normal]) * place.slowness().recip();
+        let rate = combined(&place, [by_radial - transverse, by_transverse + radial, by_normal])
+            * place.slowness().recip();
         let primer = combined(&place, [radial, transverse, normal]);
         // The primer starts at zero where the launch has speed to spare.
         let length = if primer.norm() > 1e-6 * rate.norm() { primer.norm() } else { rate.norm() };
@@ -131,7 +136,8 @@ impl Trajectory {
     /// All that defines it, to pass it to another process.
     pub fn to_numbers(&self) -> Vec<f64> {
         let Self { scale, flight: Flight { engine, arcs, end_time, end, doubt }, .. } = self;
-        let mut numbers = vec![scale.length, scale.time, engine.acceleration, engine.flow, self.seconds, *end_time];
+        let mut numbers =
+            vec![scale.length, scale.time, engine.acceleration, engine.flow, self.seconds, *end_time];
         numbers.extend([f64::from(self.revolutions), doubt.map_or(0.0, |doubt| f64::from(doubt as u8 + 1))]);
         numbers.extend(engine.power.map_or([0.0; 2], |power| [power.array, power.bus]));
         numbers.extend(scale.axes.iter().flat_map(|axis| axis.0).chain(*end));
@@ -143,7 +149,8 @@ impl Trajectory {
     }
 
     pub fn from_numbers(numbers: &[f64]) -> Option<Self> {
-        let (&[length, time, acceleration, flow, seconds, end_time, revolutions, doubt, array, bus], rest) = numbers.split_first_chunk()?;
+        let (&[length, time, acceleration, flow, seconds, end_time, revolutions, doubt, array, bus], rest) =
+            numbers.split_first_chunk()?;
         let (axes, rest) = rest.split_first_chunk::<9>()?;
         let (&end, rest) = rest.split_first_chunk()?;
         let arc = |numbers: &[f64]| {

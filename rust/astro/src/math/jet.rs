@@ -48,7 +48,11 @@ impl<const N: usize> Jet<N> {
     /// The variables themselves, at these values.
     #[inline]
     pub fn variables(values: &[f64; N]) -> [Self; N] {
-        from_fn(|i| Self { value: values[i], slopes: from_fn(|j| f64::from(i == j)), curvature: [[0.0; N]; N] })
+        from_fn(|i| Self {
+            value: values[i],
+            slopes: from_fn(|j| f64::from(i == j)),
+            curvature: [[0.0; N]; N],
+        })
     }
 
     /// `self * own + other * factor`, where neither factor has derivatives.
@@ -70,7 +74,8 @@ impl<const N: usize> Smooth for Jet<N> {
     fn chain(mut self, value: f64, first: f64, second: f64) -> Self {
         for i in 0..N {
             for j in 0..N {
-                self.curvature[i][j] = first * self.curvature[i][j] + second * self.slopes[i] * self.slopes[j];
+                self.curvature[i][j] =
+                    first * self.curvature[i][j] + second * self.slopes[i] * self.slopes[j];
             }
         }
         Self { value, slopes: self.slopes.map(|slope| first * slope), ..self }
@@ -104,7 +109,8 @@ impl<const N: usize> Mul for Jet<N> {
         product.value = self.value * other.value;
         for i in 0..N {
             for j in 0..N {
-                product.curvature[i][j] += self.slopes[i] * other.slopes[j] + other.slopes[i] * self.slopes[j];
+                product.curvature[i][j] +=
+                    self.slopes[i] * other.slopes[j] + other.slopes[i] * self.slopes[j];
             }
         }
         product

@@ -113,7 +113,8 @@ impl Staircase {
             }
             let entry = |row: &Row| row.entries.get(column - row.first).copied().unwrap_or(0.0);
             let size = |index: &usize| entry(&self.rows[*index]).abs();
-            let pivot = (column..reach).max_by(|a, b| size(a).total_cmp(&size(b))).filter(|i| size(i) > 0.0)?;
+            let pivot =
+                (column..reach).max_by(|a, b| size(a).total_cmp(&size(b))).filter(|i| size(i) > 0.0)?;
             self.rows.swap(column, pivot);
             let (done, rest) = self.rows.split_at_mut(column + 1);
             let head = &done[column].entries[column - done[column].first..];

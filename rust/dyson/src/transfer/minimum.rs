@@ -36,7 +36,12 @@ pub fn solve(
 }
 
 /// The answer to one question.
-pub fn quickest(destination: &Destination, body: &Body, (asteroid, departure, station): Question, watch: &Watch) -> Result<(Transfer, f64)> {
+pub fn quickest(
+    destination: &Destination,
+    body: &Body,
+    (asteroid, departure, station): Question,
+    watch: &Watch,
+) -> Result<(Transfer, f64)> {
     let origin = ends::Body::at(body.elements, body.true_longitude(departure), 0.0);
     let phase = station.map_or(0.0, |station| destination.station_longitude(station, departure));
     let meeting = if station.is_some() { Meeting::Rendezvous } else { Meeting::Orbit };
@@ -44,11 +49,16 @@ pub fn quickest(destination: &Destination, body: &Body, (asteroid, departure, st
         engine: destination.acceleration.into(),
         objective: Objective::Time,
         departure: End::new(origin, Meeting::Rendezvous, [0.0; 2]),
-        arrival: End::new(ends::Body { elements: destination.elements, phase }, meeting, [0.0, f64::INFINITY]),
+        arrival: End::new(
+            ends::Body { elements: destination.elements, phase },
+            meeting,
+            [0.0, f64::INFINITY],
+        ),
         limits: Limits::NONE,
     };
     // A transfer is stored as its costates, so only an extremal will do.
-    let flight = least_time(&leg, watch)?.ok().filter(|flight| flight.arcs.iter().all(|arc| arc.steering.is_none()));
+    let flight =
+        least_time(&leg, watch)?.ok().filter(|flight| flight.arcs.iter().all(|arc| arc.steering.is_none()));
     let flight = flight.ok_or(Error::NoExtremal)?;
     let costates: [f64; 6] = std::array::from_fn(|i| flight.arcs[0].start[COSTATES + i]);
     let length = costates.iter().map(|costate| costate * costate).sum::<f64>().sqrt();

@@ -8,8 +8,8 @@
 use super::Destination;
 use crate::orbit::elements::{Elements, semi_major_axis};
 use crate::thrust::indirect::flow::Stepping;
-use crate::thrust::model::integrator::Accuracy;
 use crate::thrust::indirect::shooting::{Precision, Shot};
+use crate::thrust::model::integrator::Accuracy;
 
 /// Up to this ratio of the thrust to the Sun's pull, the usual sketch loses about one transfer in a
 /// hundred or fewer. At four times the ratio it loses most. The official thrust gives 0.28 at `BELT_AU`.

@@ -41,7 +41,8 @@ fn converge(destination: &Destination, finish: Finish, guesses: Vec<Option<Shot>
 /// The least time to the station from the guess's departure, found without its costates.
 fn afresh(destination: &Destination, bodies: &[Body], guess: &Transfer) -> Option<Shot> {
     let question = (guess.asteroid, guess.departure, Some(guess.station));
-    let (transfer, _) = minimum::quickest(destination, &bodies[question.0 as usize], question, &Watch::default()).ok()?;
+    let (transfer, _) =
+        minimum::quickest(destination, &bodies[question.0 as usize], question, &Watch::default()).ok()?;
     Some(destination.shot(&bodies[guess.asteroid as usize], &transfer))
 }
 
@@ -106,7 +107,10 @@ fn refine_group(
         })
         .collect();
     let arrive = |guess: &Transfer| Shot {
-        goal: Goal { objective: Objective::Time, closing: [Condition::Epoch(body(guess).mean_longitude(guess.arrival)), Condition::Arrival] },
+        goal: Goal {
+            objective: Objective::Time,
+            closing: [Condition::Epoch(body(guess).mean_longitude(guess.arrival)), Condition::Arrival],
+        },
         ..destination.shot(body(guess), guess)
     };
     let shots =

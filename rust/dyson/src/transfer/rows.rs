@@ -9,8 +9,8 @@ use crate::orbit::State;
 use crate::orbit::elements::state_on;
 use crate::orbit::ephemeris::Body;
 use crate::thrust::indirect::dynamics::{ByTime, Dynamics, Law, SIZE, TIME, direction};
-use crate::thrust::model::integrator::{Accuracy, integrate};
 use crate::thrust::indirect::shooting::{EXACT_ACCURACY, Shot};
+use crate::thrust::model::integrator::{Accuracy, integrate};
 use crate::{Error, Result};
 
 /// The most that the thrust may turn between rows, in radians. Beyond it a checker's Lagrange
@@ -43,7 +43,9 @@ pub fn nearest_approach(acceleration: f64, shot: &Shot) -> Option<f64> {
     for _ in 0..pieces as usize {
         let before = y;
         let next = longitude + shot.sweep() / pieces;
-if !integrate(&dynamics, &mut y, [longitude, next], Accuracy { tolerance: 1e-7, max_steps: 200 }) { return None; }
+        if !integrate(&dynamics, &mut y, [longitude, next], Accuracy { tolerance: 1e-7, max_steps: 200 }) {
+            return None;
+        }
         nearest = nearest.min(radius(&y, next));
         if falling(&before, longitude) && !falling(&y, next) {
             nearest = [before, y].iter().fold(nearest, |least, y| least.min(y[0] / (1.0 + y[1].hypot(y[2]))));

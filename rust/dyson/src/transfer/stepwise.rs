@@ -10,8 +10,8 @@ use crate::math::{Vec3, Vector, wrap};
 use crate::orbit::State;
 use crate::orbit::elements::to_equinoctial;
 use crate::orbit::ephemeris::Body;
-use crate::thrust::model::integrator::{System, integrate};
 use crate::thrust::indirect::shooting::{EXACT_ACCURACY, Goal, Precision, Shot, shoot};
+use crate::thrust::model::integrator::{System, integrate};
 use crate::{Error, Result, Watch};
 
 /// The miss in each element at which the arc has closed: some tens of metres.

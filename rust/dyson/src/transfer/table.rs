@@ -34,14 +34,21 @@ struct Primary {
 }
 
 /// Section 3.2.1: each departure starts from the last, or afresh where that family ends.
-fn primary_data(destination: &Destination, group: &[(&Body, f64)], departures: usize, watch: &Watch) -> Result<Vec<Primary>> {
+fn primary_data(
+    destination: &Destination,
+    group: &[(&Body, f64)],
+    departures: usize,
+    watch: &Watch,
+) -> Result<Vec<Primary>> {
     let start = |&(body, first): &(&Body, f64), k: usize| {
         (body.elements, body.true_longitude(first + body.period_days() * k as f64 / departures as f64))
     };
     let first = quickest(
         destination.acceleration,
         &destination.elements,
-        &group.iter().map(|member| start(member, 0)).collect::<Vec<_>>(), watch)?;
+        &group.iter().map(|member| start(member, 0)).collect::<Vec<_>>(),
+        watch,
+    )?;
     let mut data: Vec<_> =
         first.into_iter().map(|shot| Primary { shots: vec![shot], joined: Vec::new() }).collect();
     for k in 1..=departures {

@@ -1,6 +1,6 @@
 //! From a sketch to a local optimum of the itinerary's own objective, behind a barrier that falls.
 
-use super::newton::{Newton, tune, violation};
+use super::newton::{Newton, violation};
 use super::path::{Node, Path, SPENT, between};
 use super::program::{Law, Program};
 use super::segment;
@@ -22,6 +22,7 @@ const TOLERANCE: f64 = 0.3;
 /// A path that is to be flown as it stands has this barrier, and defects of at most this size.
 const LAST_BARRIER: f64 = 1e-6;
 const MAX_DEFECT: f64 = 1e-12;
+const STALLED_DEFECT: f64 = 1e-10;
 
 /// A path on its way to an optimum.
 #[derive(Clone)]
@@ -44,7 +45,7 @@ impl Descent {
         let span = path.span();
         let burn = engine.time_for(sketch.delta_v).min(span);
         let scale = if itinerary.objective == Objective::Fuel { burn } else { span };
-        let barrier = tune("MU0", FIRST_BARRIER);
+        let barrier = FIRST_BARRIER;
         let least = barrier * burn / span;
         let mut spent = 0.0;
         for index in 0..path.segments.len() {
@@ -54,7 +55,8 @@ impl Descent {
             if !segment.is_stop() {
                 let capacity = segment::capacity(&engine, segment, &middle) / segment.weight;
                 let is_empty = spent > 0.9 * itinerary.limits.propellant;
-                segment.throttle = (segment.extra / capacity).min(if is_empty { 0.0 } else { 0.9 }).max(least);
+                segment.throttle =
+                    (segment.extra / capacity).min(if is_empty { 0.0 } else { 0.9 }).max(least);
                 segment.extra = (segment.extra - segment.throttle * capacity).max(least / FIRST_PRICE);
                 let impulse = segment.throttle * capacity * segment.weight * engine.acceleration;
                 spent += engine.mass(spent) * engine.time_for(impulse);
@@ -66,7 +68,7 @@ impl Descent {
         if itinerary.objective == Objective::Fuel {
             path.segments.iter_mut().for_each(|segment| segment.costates[SPENT] = scale.recip());
         }
-        Self { path, barrier, scale, size: sketch.delta_v, price: tune("PRICE", FIRST_PRICE), is_settled: false }
+        Self { path, barrier, scale, size: sketch.delta_v, price: FIRST_PRICE, is_settled: false }
     }
 
     fn program<'a>(&self, itinerary: &'a Itinerary) -> Program<'a> {
@@ -108,7 +110,12 @@ impl Descent {
         for index in 0..self.path.segments.len() {
             let segment = &self.path.segments[index];
             if !segment.is_stop() {
-                let found = segment::correction(&engine, segment, self.path.ends_of(index), Accuracy { tolerance, max_steps: 200 });
+                let found = segment::correction(
+                    &engine,
+                    segment,
+                    self.path.ends_of(index),
+                    Accuracy { tolerance, max_steps: 200 },
+                );
                 self.path.segments[index].correction = found.unwrap_or_default();
             }
         }
@@ -119,25 +126,34 @@ impl Descent {
             self.correct(itinerary, 1e-6);
         }
         let program = self.program(itinerary);
-        self.is_settled = Newton::new(watch).descend(&program, &mut self.path, tune("TOL", TOLERANCE) * self.barrier, tune("STEPS", MAX_STEPS as f64) as usize)?;
-        if tune("V", 0.0) > 0.0 {
-            eprintln!("  mu {:.1e} n {} settled {} cost {:.7} lacking {} {:.1e} price {} sweep {:.2} time {:.3} work {:?}", self.barrier, self.path.nodes.len(), self.is_settled, self.cost(itinerary), self.is_lacking(), self.path.lack() / self.scale, self.price, self.path.sweep(), self.path.duration(), super::newton::WORK.with(|w| w.get()));
-        }
+        self.is_settled =
+            Newton::new(watch).descend(&program, &mut self.path, TOLERANCE * self.barrier, MAX_STEPS)?;
         Ok(())
     }
 
     /// Lowers the barrier to this weight. Gives up, and says so, once the cost cannot come below `rival`.
-    pub fn sharpen(&mut self, itinerary: &Itinerary, barrier: f64, rival: f64, watch: &Watch) -> Result<bool> {
+    pub fn sharpen(
+        &mut self,
+        itinerary: &Itinerary,
+        barrier: f64,
+        rival: f64,
+        watch: &Watch,
+    ) -> Result<bool> {
         let mut failures = 0;
         loop {
             if !self.is_settled {
                 self.settle(itinerary, watch)?;
             }
             failures += usize::from(!self.is_settled);
-            if failures > 2 || self.path.is_stalling() || (self.is_settled && self.cost(itinerary) - self.margin() > rival) {
+            if failures > 2
+                || self.path.is_stalling()
+                || (self.is_settled && self.cost(itinerary) - self.margin() > rival)
+            {
                 return Ok(false);
             }
-            let is_dearer = self.is_lacking() && self.price < LAST_PRICE && self.barrier <= barrier.max(FIRST_BARRIER * FALL * FALL);
+            let is_dearer = self.is_lacking()
+                && self.price < LAST_PRICE
+                && self.barrier <= barrier.max(FIRST_BARRIER * FALL * FALL);
             if failures == 1 && !self.is_settled {
                 continue;
             } else if is_dearer {
@@ -156,13 +172,22 @@ impl Descent {
     /// would allow, and says whether there were any. Steering that is off by up to an angle θ / 2 loses θ² / 24.
     pub fn refine(&mut self, loss: f64) -> bool {
         let angle = (24.0 * loss).sqrt();
-        let throttles: Vec<f64> = (0..self.path.segments.len()).map(|index| self.sharp_throttle(index)).collect();
-        let is_floored = |node: &Node| node.end.is_none() && node.bounds.first().is_some_and(|bound| bound.slack < 0.01);
+        let throttles: Vec<f64> =
+            (0..self.path.segments.len()).map(|index| self.sharp_throttle(index)).collect();
+        let is_floored =
+            |node: &Node| node.end.is_none() && node.bounds.first().is_some_and(|bound| bound.slack < 0.01);
         let parts = |path: &Path, index: usize| {
             let (own, throttle) = (&path.segments[index], throttles[index]);
-            let beside = || [index.wrapping_sub(1), index + 1].into_iter().filter(|&other| path.segments.get(other).is_some_and(|other| !other.is_stop()));
-            let turn = beside().map(|other| (path.segments[other].direction - own.direction).norm()).fold(0.0, f64::max);
-            let is_switching = (0.0 < throttle && throttle < 1.0) || beside().any(|other| throttles[other] != throttle);
+            let beside = || {
+                [index.wrapping_sub(1), index + 1]
+                    .into_iter()
+                    .filter(|&other| path.segments.get(other).is_some_and(|other| !other.is_stop()))
+            };
+            let turn = beside()
+                .map(|other| (path.segments[other].direction - own.direction).norm())
+                .fold(0.0, f64::max);
+            let is_switching =
+                (0.0 < throttle && throttle < 1.0) || beside().any(|other| throttles[other] != throttle);
             let spread = match is_switching || path.nodes[index..=index + 1].iter().any(is_floored) {
                 true => turn.max(path.extent(index)),
                 false => turn * throttle,
@@ -189,7 +214,17 @@ impl Descent {
 
     /// Takes away the extra thrust and the last defects, so that the path can be flown as it stands.
     pub fn make_flyable(&mut self, itinerary: &Itinerary, watch: &Watch) -> Result<bool> {
-        if !self.sharpen(itinerary, LAST_BARRIER.min(self.barrier), f64::INFINITY, watch)? || self.is_lacking() {
+        // Where the barrier cannot fall all the way, the last one that settled will do.
+        self.sharpen(itinerary, self.barrier, f64::INFINITY, watch)?;
+        while self.barrier > LAST_BARRIER {
+            let mut sharper = self.clone();
+            sharper.sharpen(itinerary, LAST_BARRIER.max(FALL * self.barrier), f64::INFINITY, watch)?;
+            if !sharper.is_settled && (self.is_settled || sharper.barrier >= self.barrier) {
+                break;
+            }
+            *self = sharper;
+        }
+        if self.is_lacking() {
             return Ok(false);
         }
         self.price = f64::INFINITY;
@@ -208,13 +243,16 @@ impl Descent {
     }
 
     fn close_defects(&mut self, itinerary: &Itinerary, watch: &Watch) -> Result<bool> {
+        let mut before = f64::INFINITY;
         for _ in 0..MAX_STEPS {
             self.correct(itinerary, 0.1 * MAX_DEFECT);
             let program = self.program(itinerary);
             program.furnish(&mut self.path);
             let left = violation(&program, &self.path);
-            if tune("V", 0.0) > 0.0 { eprintln!("  closing {left:.2e} n {}", self.path.nodes.len()); }
-            if left < MAX_DEFECT * self.path.nodes.len() as f64 {
+            // Far from a circle, rounding keeps the defects from falling so far.
+            let allowed =
+                if left > 0.5 * std::mem::replace(&mut before, left) { STALLED_DEFECT } else { MAX_DEFECT };
+            if left < allowed * self.path.nodes.len() as f64 {
                 return Ok(true);
             }
             Newton::restoring(watch, self.size).descend(&program, &mut self.path, self.barrier, 1)?;

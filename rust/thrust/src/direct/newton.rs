@@ -3,20 +3,12 @@
 //! Where the cost curves downwards, the step is damped until it has a minimum. So the iteration goes downhill
 //! to a local optimum, where shooting would go to any extremal, or stop at a fold.
 
-use super::path::{LONGITUDE, PACE, Path, SPENT, STATES, State};
+use super::path::{LONGITUDE, Node, PACE, Path, SPENT, STATES, State};
 use super::program::{Law, Model, Program, gaps};
 use super::riccati::{self, Step};
 use super::segment::{EXTRA, THROTTLE, triad};
 use crate::model::gravity::Place;
 use crate::{Result, Watch};
-
-pub fn tune(name: &str, default: f64) -> f64 {
-    static ALL: std::sync::LazyLock<Vec<(String, f64)>> = std::sync::LazyLock::new(|| {
-        std::env::vars().filter(|(k, _)| k.starts_with("T_")).map(|(k, v)| (k[2..].to_string(), v.parse().unwrap())).collect()
-    });
-    ALL.iter().find(|(k, _)| k == name).map_or(default, |x| x.1)
-}
-thread_local! { pub static WORK: std::cell::Cell<[usize; 3]> = const { std::cell::Cell::new([0; 3]) }; }
 
 /// A step changes no node's orbit or longitude by more than this share, or so many radians.
 const REACH: f64 = 0.5;
@@ -26,6 +18,11 @@ const KEPT: f64 = 0.02;
 const DAMPING_FACTOR: f64 = 5.0;
 const DAMPINGS: [f64; 2] = [1e-3, 1e5];
 const HALVINGS: usize = 8;
+/// A bound's multiplier stays within this factor of the barrier's own.
+const DUAL_SPREAD: f64 = 100.0;
+/// A step that is cut below this share of what the bounds allow raises the damping, and a whole one divides it so.
+const SHORT_STEP: f64 = 0.4;
+const RELIEF: f64 = 3.0;
 
 /// How good an iterate is.
 #[derive(Clone, Copy, Debug)]
@@ -83,15 +80,25 @@ fn along(slopes: &State, step: &Step) -> f64 {
 
 /// The greatest share of a step that keeps within [`REACH`].
 fn trusted(program: &Program, path: &Path, steps: &[Step]) -> f64 {
-    let length = |(node, step): (&super::path::Node, &Step)| {
+    let length = |(node, step): (&Node, &Step)| {
         let ([p, f, g, ..], change) = (node.state, &step.change);
         let Place { sin, cos, w, .. } = Place::new(&node.state);
         let widening = change[1] * cos + change[2] * sin + (g * cos - f * sin) * change[LONGITUDE];
-        [change[0] / p, widening / w, change[1], change[2], change[3], change[4], change[LONGITUDE], change[PACE] / node.state[PACE], change[SPENT] * program.engine.flow / program.engine.mass(node.state[SPENT])]
-            .iter()
-            .fold(0.0, |most: f64, part| most.max(part.abs()))
+        [
+            change[0] / p,
+            widening / w,
+            change[1],
+            change[2],
+            change[3],
+            change[4],
+            change[LONGITUDE],
+            change[PACE] / node.state[PACE],
+            change[SPENT] * program.engine.flow / program.engine.mass(node.state[SPENT]),
+        ]
+        .iter()
+        .fold(0.0, |most: f64, part| most.max(part.abs()))
     };
-    (tune("REACH", REACH) / path.nodes.iter().zip(steps).map(length).fold(0.0, f64::max)).min(1.0)
+    (REACH / path.nodes.iter().zip(steps).map(length).fold(0.0, f64::max)).min(1.0)
 }
 
 /// The greatest share that keeps every bound.
@@ -118,9 +125,11 @@ fn interior(program: &Program, path: &Path, model: &Model, steps: &[Step]) -> f6
 fn bounded_step(gap: f64, change: f64, dual: f64, softness: f64, share: f64) -> (f64, f64) {
     let new = (gap + share * change).max(KEPT * gap);
     let wanted = (softness - dual * change) / gap;
-    let spread = tune("SPREAD", 100.0);
-    let dshare = if tune("DUALFULL", 0.0) > 0.0 { 1.0 } else { share };
-    (new, (dual + dshare * (wanted - dual)).max(KEPT * dual).clamp(softness / new / spread, softness / new * spread))
+    let central = softness / new;
+    (
+        new,
+        (dual + share * (wanted - dual)).max(KEPT * dual).clamp(central / DUAL_SPREAD, central * DUAL_SPREAD),
+    )
 }
 
 fn moved(program: &Program, path: &Path, model: &Model, steps: &[Step], share: f64) -> Path {
@@ -134,7 +143,8 @@ fn moved(program: &Program, path: &Path, model: &Model, steps: &[Step], share: f
                 bound.multiplier += share * (linear.base + linear.stiffness * change - bound.multiplier);
             } else {
                 let change = -linear.residual - bound.slack - change;
-                (bound.slack, bound.multiplier) = bounded_step(bound.slack, change, bound.multiplier, softness, share);
+                (bound.slack, bound.multiplier) =
+                    bounded_step(bound.slack, change, bound.multiplier, softness, share);
             }
         }
     }
@@ -162,7 +172,7 @@ fn moved(program: &Program, path: &Path, model: &Model, steps: &[Step], share: f
         let strength = program.strength(path, index).max(f64::EPSILON);
         segment.direction = (direction * strength + sideways).unit();
         // No turn leads out of a thrust that points against the primer.
-        if direction.dot(model.leverages[index]) > 0.0 && segment.throttle < tune("FLIP", 0.1) {
+        if direction.dot(model.leverages[index]) > 0.0 && segment.throttle < 0.1 {
             segment.direction = -model.leverages[index].unit();
         }
     }
@@ -193,7 +203,18 @@ impl<'a> Newton<'a> {
         let each = self.damping / path.nodes.len() as f64;
         let damping = |index: usize| {
             let state = &path.nodes[index].state;
-            [each / state[0].powi(2), each, each, each, each, each, 0.0, 0.0, (each + 1e-9) / state[PACE].powi(2), 0.0]
+            [
+                each / state[0].powi(2),
+                each,
+                each,
+                each,
+                each,
+                each,
+                0.0,
+                0.0,
+                (each + 1e-9) / state[PACE].powi(2),
+                0.0,
+            ]
         };
         riccati::solve(&model.stages, damping)
     }
@@ -209,18 +230,27 @@ impl<'a> Newton<'a> {
     }
 
     /// Iterates until a step changes the scaled cost by less than `tolerance`, and says whether that happened.
-    pub fn descend(&mut self, program: &Program, path: &mut Path, tolerance: f64, most_steps: usize) -> Result<bool> {
+    pub fn descend(
+        &mut self,
+        program: &Program,
+        path: &mut Path,
+        tolerance: f64,
+        most_steps: usize,
+    ) -> Result<bool> {
         program.furnish(path);
         let mut now = standing(program, path);
         let most_nodes = 3 * path.nodes.len() + 100;
-        let mut ceiling = (tune("CEIL", 0.5) * program.size).max(1.5 * now.violation);
+        let mut ceiling = (0.5 * program.size).max(1.5 * now.violation);
         let mut filter: Vec<Standing> = Vec::new();
         for _ in 0..most_steps {
             self.watch.check()?;
-            WORK.with(|w| { let mut x = w.get(); x[0] += 1; x[1] += path.nodes.len(); w.set(x) });
             let mut model = program.model(path);
-            let mut found = if program.law == Law::Energy && self.damping < DAMPINGS[1] { self.try_steps(path, &model) } else { None };
-            if found.is_none() && program.law == Law::Energy && now.at_stake > tune("GN", 0.1) * now.cost {
+            let mut found = if program.law == Law::Energy && self.damping < DAMPINGS[1] {
+                self.try_steps(path, &model)
+            } else {
+                None
+            };
+            if found.is_none() && program.law == Law::Energy && now.at_stake > 0.1 * now.cost {
                 // Far from any flight the costates mean little, and Gauss and Newton's method does without them.
                 path.segments.iter_mut().for_each(|segment| segment.costates = [0.0; STATES]);
                 model = program.model(path);
@@ -228,10 +258,12 @@ impl<'a> Newton<'a> {
             found = found.or_else(|| self.steps(path, &model, program.size));
             let Some(steps) = found else { return Ok(false) };
             let (trust, inside) = (trusted(program, path, &steps), interior(program, path, &model, &steps));
-            let first = trust.min(tune("BOLD", 1.0) * inside);
+            let first = trust.min(inside);
             filter.push(now);
             let is_better = |trial: &Standing| {
-                let beats = |old: &Standing| trial.violation < 0.999 * old.violation || trial.cost < old.cost - 1e-3 * tolerance;
+                let beats = |old: &Standing| {
+                    trial.violation < 0.999 * old.violation || trial.cost < old.cost - 1e-3 * tolerance
+                };
                 let is_tiny = (trial.cost - now.cost).abs() < tolerance && trial.at_stake < tolerance;
                 trial.cost.is_finite() && trial.violation < ceiling && (is_tiny || filter.iter().all(beats))
             };
@@ -242,15 +274,11 @@ impl<'a> Newton<'a> {
                 is_better(&standing).then_some((trial, standing, share))
             });
             let Some((trial, next, share)) = found else {
-                if tune("V", 0.0) > 1.0 { eprintln!("    rejected, trust {trust:.3} inside {inside:.3} damping {:.1e}", self.damping); }
                 filter.clear();
                 self.damping = self.damping.max(1.0);
                 self.damp();
                 continue;
             };
-            if tune("V", 0.0) > 1.0 {
-                eprintln!("    {:?} n {} cost {:.7} obj {:.7} viol {:.2e} stake {:.1e} share {share:.3} trust {trust:.3} inside {inside:.3} damping {:.1e} lack {:.2e}", program.law, path.nodes.len(), next.cost, program.objective(&trial), next.violation, next.at_stake, self.damping, trial.lack() / program.span);
-            }
             let mut is_still = (next.cost - now.cost).abs() < tolerance * share && next.at_stake < tolerance;
             (*path, now) = (trial, next);
             // Left alone, the iteration would profit from the errors of a coarse segment.
@@ -263,10 +291,10 @@ impl<'a> Newton<'a> {
                 ceiling = ceiling.max(1.5 * now.violation);
                 filter.clear();
             }
-            if share < tune("SHORT", 0.4) * inside {
+            if share < SHORT_STEP * inside {
                 self.damp();
             } else if share == first && first >= inside {
-                self.damping /= tune("UNDAMP", 3.0);
+                self.damping /= RELIEF;
                 if self.damping < DAMPINGS[0] {
                     self.damping = 0.0;
                 }

@@ -94,7 +94,8 @@ pub fn extent([start, end]: [&State; 2]) -> f64 {
     // Nearly the logarithm of the ratio, and quicker.
     let relative = |first: f64, second: f64| 2.0 * (second - first) / (second + first);
     let climb = relative(Place::new(start).w, Place::new(end).w);
-    let reshaping: f64 = (1..5).map(|i| (end[i] - start[i]).powi(2)).sum::<f64>() + relative(start[0], end[0]).powi(2);
+    let reshaping: f64 =
+        (1..5).map(|i| (end[i] - start[i]).powi(2)).sum::<f64>() + relative(start[0], end[0]).powi(2);
     ((end[LONGITUDE] - start[LONGITUDE]).powi(2) + 4.0 * (climb * climb + reshaping)).sqrt()
 }
 
@@ -140,13 +141,13 @@ impl Path {
     /// Whether the path is about to stop turning round the centre, where its elements are singular.
     pub fn is_stalling(&self) -> bool {
         const LEAST_P: f64 = 0.01;
-        let least = super::newton::tune("LEASTP", LEAST_P) * self.first()[0].min(self.last()[0]);
+        let least = LEAST_P * self.first()[0].min(self.last()[0]);
         !self.nodes.iter().all(|node| node.state[0] > least)
     }
 
     /// Halves each segment in which too much happens by now, and says whether there was one.
     pub fn even_out(&mut self) -> bool {
-        self.split(|path, index| if path.extent(index) > super::newton::tune("SPLIT", 1.5) * EXTENT { 2 } else { 1 })
+        self.split(|path, index| if path.extent(index) > 1.5 * EXTENT { 2 } else { 1 })
     }
 
     /// The extra thrust, as a time of the first acceleration.

@@ -13,7 +13,7 @@ use crate::model::engine::Engine;
 /// An equality is held by a spring of this stiffness, relative to the cost's own curvature. Its multiplier
 /// takes up what the spring leaves.
 const STIFFNESS: f64 = 1e8;
-/// A turn of the thrust is priced as if the primer had at least this share of its usual length. Otherwise a
+/// A turn of the thrust is priced as if the primer had at least this share of its usual length, times the square of the mass. Otherwise a
 /// segment where it vanishes would be taken for a source of free thrust.
 const LEAST_PRIMER: f64 = 0.05;
 
@@ -73,7 +73,11 @@ impl Program<'_> {
 
     /// How many of [`gaps`] have a barrier.
     pub fn bounded(&self, segment: &Segment) -> usize {
-        if self.law == Law::Energy || segment.is_stop() || segment.is_held { 0 } else { 2 + usize::from(self.price.is_finite()) }
+        if self.law == Law::Energy || segment.is_stop() || segment.is_held {
+            0
+        } else {
+            2 + usize::from(self.price.is_finite())
+        }
     }
 
     /// That of each of a node's.
@@ -91,6 +95,9 @@ impl Program<'_> {
                 let (sin, cos) = state[5].sine_and_cosine();
                 let w = state[1] * cos + state[2] * sin + 1.0;
                 out.push(Condition::at_most_zero(w - state[0] * limits.min_distance.recip()));
+            }
+            if limits.min_p > 0.0 {
+                out.push(Condition::at_most_zero(state[0].recip() * limits.min_p + -1.0));
             }
             return out;
         };
@@ -134,7 +141,9 @@ impl Program<'_> {
 
     pub fn defect(&self, path: &Path, index: usize) -> State {
         match &path.segments[index] {
-            stop if stop.is_stop() => segment::stop_defect(self.stop(&path.nodes[index]), path.ends_of(index)),
+            stop if stop.is_stop() => {
+                segment::stop_defect(self.stop(&path.nodes[index]), path.ends_of(index))
+            }
             segment => segment::defect(&self.engine, segment, path.ends_of(index)),
         }
     }
@@ -166,18 +175,21 @@ impl Program<'_> {
         segment.throttle * capacity / segment.weight + segment.extra
     }
 
-    fn price_controls(&self, segment: &Segment, strength: f64, primer: f64, stage: &mut Stage) {
+    fn price_controls(&self, segment: &Segment, strength: f64, [primer, mass]: [f64; 2], stage: &mut Stage) {
         let unit = segment.weight / self.scale;
         let (softness, gaps, duals) = (self.softness(segment), gaps(segment), segment.duals);
         let (throttle, extra, turn) = match self.law {
             Law::Energy => (None, Some([unit * segment.extra, unit]), unit),
             Law::Barrier(_) => (
-                (!segment.is_held).then(|| [softness / gaps[1] - softness / gaps[0], duals[0] / gaps[0] + duals[1] / gaps[1]]),
+                (!segment.is_held).then(|| {
+                    [softness / gaps[1] - softness / gaps[0], duals[0] / gaps[0] + duals[1] / gaps[1]]
+                }),
                 self.price.is_finite().then(|| [self.price * unit - softness / gaps[2], duals[2] / gaps[2]]),
-                (segment.weight * primer).max(LEAST_PRIMER * unit) / strength.max(f64::EPSILON),
+                (segment.weight * primer).max(LEAST_PRIMER * unit * mass * mass) / strength.max(f64::EPSILON),
             ),
         };
-        for (column, own) in (THROTTLE..CONSTANT).zip([throttle, extra, Some([0.0, turn]), Some([0.0, turn])]) {
+        for (column, own) in (THROTTLE..CONSTANT).zip([throttle, extra, Some([0.0, turn]), Some([0.0, turn])])
+        {
             let [slope, curvature] = own.unwrap_or_else(|| {
                 // A control that is held has no part in the model.
                 stage.next.iter_mut().chain(&mut stage.cost).for_each(|row| row[column] = 0.0);
@@ -205,7 +217,8 @@ impl Program<'_> {
             for i in 0..STATES {
                 stage.cost[i][CONSTANT] += base * slopes[i];
                 for j in 0..STATES {
-                    stage.cost[i][j] += stiffness * slopes[i] * slopes[j] + bound.multiplier * curvature[i][j];
+                    stage.cost[i][j] +=
+                        stiffness * slopes[i] * slopes[j] + bound.multiplier * curvature[i][j];
                 }
             }
             Linear { residual, slopes, is_equality: condition.is_equality, base, stiffness }
@@ -232,7 +245,12 @@ impl Program<'_> {
                 }
                 Some(segment) => {
                     let (mut stage, leverage) = segment::stage(&self.engine, segment, path.ends_of(index));
-                    self.price_controls(segment, self.strength(path, index), leverage.norm(), &mut stage);
+                    self.price_controls(
+                        segment,
+                        self.strength(path, index),
+                        [leverage.norm(), self.engine.mass(node.state[SPENT])],
+                        &mut stage,
+                    );
                     (stage, leverage)
                 }
             };

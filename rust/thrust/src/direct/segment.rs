@@ -21,7 +21,11 @@ pub fn triad(direction: Vec3) -> [Vec3; 3] {
     let sign = 1.0_f64.copysign(z);
     let scale = -1.0 / (sign + z);
     let mixed = x * y * scale;
-    [direction, Vector([1.0 + sign * x * x * scale, sign * mixed, -sign * x]), Vector([mixed, sign + y * y * scale, -y])]
+    [
+        direction,
+        Vector([1.0 + sign * x * x * scale, sign * mixed, -sign * x]),
+        Vector([mixed, sign + y * y * scale, -y]),
+    ]
 }
 
 /// The time that passes for a unit of width and pace, the longitude that a coast sweeps in it, and the time
@@ -84,14 +88,16 @@ pub fn stop_stage(stop: &End, segment: &Segment, ends: [&State; 2]) -> Stage {
 
 /// The derivatives of [`change`] by the state and the controls.
 fn jacobian(engine: &Engine, segment: &Segment, middle: &State) -> [Row; STATES] {
-    let state: [Dual<f64, 6>; 6] = from_fn(|i| Dual { value: middle[i], slopes: from_fn(|j| f64::from(i == j)) });
+    let state: [Dual<f64, 6>; 6] =
+        from_fn(|i| Dual { value: middle[i], slopes: from_fn(|j| f64::from(i == j)) });
     let place = Place::new(&state);
     let (pace, per_mass) = (middle[PACE], engine.mass(middle[SPENT]).recip());
     let [time, sweep, available] = clock(engine, &place).map(|rate| rate * (segment.width * pace));
     let burnt = available * (segment.throttle * per_mass);
     let along = place.pushed((segment.direction * engine.acceleration).0);
     let plain = Place::new(middle);
-    let pushes = triad(segment.direction).map(|axis| plain.pushed((axis * (engine.acceleration * segment.weight)).0));
+    let pushes =
+        triad(segment.direction).map(|axis| plain.pushed((axis * (engine.acceleration * segment.weight)).0));
 
     let mut rows = [[0.0; WIDTH]; STATES];
     for i in 0..6 {
@@ -115,7 +121,8 @@ fn hessian(engine: &Engine, segment: &Segment, middle: &State) -> ([Row; STATES]
     let state = Jet::<6>::variables(&from_fn(|i| middle[i]));
     let place = Place::new(&state);
     let costates = &segment.costates;
-    let leverage = place.leverage(from_fn(|i| engine.acceleration * costates[i]), |value| state[0].constant(value));
+    let leverage =
+        place.leverage(from_fn(|i| engine.acceleration * costates[i]), |value| state[0].constant(value));
     let towards = |axis: Vec3| {
         leverage[0].scale_add(axis.0[0], leverage[1].scale_add(axis.0[1], leverage[2] * axis.0[2]))
     };
@@ -125,7 +132,10 @@ fn hessian(engine: &Engine, segment: &Segment, middle: &State) -> ([Row; STATES]
     let along = towards(segment.direction);
     let push = available * along * (span * per_mass);
     let full = available.scale_add(span * costates[SPENT], push);
-    let paced = time.scale_add(span * costates[TIME], sweep.scale_add(span * costates[LONGITUDE], full * segment.throttle));
+    let paced = time.scale_add(
+        span * costates[TIME],
+        sweep.scale_add(span * costates[LONGITUDE], full * segment.throttle),
+    );
     let whole = along.scale_add(segment.extra * segment.weight, paced);
 
     let mut rows = [[0.0; WIDTH]; STATES];
@@ -167,7 +177,8 @@ pub fn stage(engine: &Engine, segment: &Segment, ends: [&State; 2]) -> (Stage, V
     // The matrix is near the identity, so it needs no pivoting.
     for pivot in DRIVING {
         let inverse = matrix[pivot][pivot].recip();
-        let (head, moved) = (matrix[pivot].map(|entry| entry * inverse), moves[pivot].map(|entry| entry * inverse));
+        let (head, moved) =
+            (matrix[pivot].map(|entry| entry * inverse), moves[pivot].map(|entry| entry * inverse));
         for i in (0..PACE).filter(|&i| i != pivot) {
             let factor = -matrix[i][pivot];
             add_multiple(&mut matrix[i], factor, &head);
@@ -207,7 +218,12 @@ impl System<f64, STATES> for Motion<'_> {
 }
 
 /// The [`Segment::correction`] that makes its defect that of an exact integration.
-pub fn correction(engine: &Engine, segment: &Segment, ends: [&State; 2], accuracy: Accuracy) -> Option<State> {
+pub fn correction(
+    engine: &Engine,
+    segment: &Segment,
+    ends: [&State; 2],
+    accuracy: Accuracy,
+) -> Option<State> {
     let mut flown = *ends[0];
     integrate(&Motion(engine, segment), &mut flown, [0.0, 1.0], accuracy).then_some(())?;
     let change = change(engine, segment, &between(ends[0], &flown, 0.5));

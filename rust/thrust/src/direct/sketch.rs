@@ -1,7 +1,7 @@
 //! The path of least energy, whose thrust may be as large as it likes. That problem is nearly linear, so it
 //! needs no guess, and it shows what a family of transfers will cost.
 
-use super::newton::{Newton, tune};
+use super::newton::Newton;
 use super::path::Path;
 use super::program::{Law, Program};
 use crate::leg::Itinerary;
@@ -35,14 +35,16 @@ pub enum Sketched {
 pub fn sketch(itinerary: &Itinerary, mut path: Path, most: f64, watch: &Watch) -> Result<Sketched> {
     let engine = itinerary.engine;
     let mut newton = Newton::new(watch);
-    let mut program = Program { itinerary, engine, law: Law::Energy, scale: 1.0, size: 1.0, span: path.span(), price: 0.0 };
+    let mut program =
+        Program { itinerary, engine, law: Law::Energy, scale: 1.0, size: 1.0, span: path.span(), price: 0.0 };
     // The first Δv is that of the defects.
     let gap = |index: usize| {
         let defect = program.defect(&path, index);
-        (defect[0] / path.nodes[index].state[0]).abs() + defect[1..5].iter().map(|part| part.abs()).sum::<f64>()
+        (defect[0] / path.nodes[index].state[0]).abs()
+            + defect[1..5].iter().map(|part| part.abs()).sum::<f64>()
     };
     let mut delta_v = (0.5 * (0..path.segments.len()).map(gap).sum::<f64>()).max(1e-9);
-    for round in 0..tune("ROUNDS", ROUNDS as f64) as usize {
+    for round in 0..ROUNDS {
         let scale = (delta_v / engine.acceleration).powi(2) / program.span;
         if round > 0 {
             path.rescale(program.scale / scale);
@@ -54,7 +56,8 @@ pub fn sketch(itinerary: &Itinerary, mut path: Path, most: f64, watch: &Watch) -
             return Ok(Sketched::Beyond);
         }
         if is_settled && delta_v > 0.5 * old {
-            let squares: f64 = path.segments.iter().map(|segment| segment.weight * segment.extra.powi(2)).sum();
+            let squares: f64 =
+                path.segments.iter().map(|segment| segment.weight * segment.extra.powi(2)).sum();
             let level = squares / path.lack().max(f64::MIN_POSITIVE);
             return Ok(Sketched::Settled(Sketch { path, delta_v, level, scale }));
         }

@@ -2,7 +2,9 @@
 
 use std::f64::consts::PI;
 
-use super::path::{EXTENT, LAUNCH, LONGITUDE, Node, PACE, Path, STATES, Segment, State, TIME, between, extent};
+use super::path::{
+    EXTENT, LAUNCH, LONGITUDE, Node, PACE, Path, STATES, Segment, State, TIME, between, extent,
+};
 use crate::model::gravity::Place;
 use crate::orbit::elements::Elements;
 
@@ -40,7 +42,8 @@ impl Outline {
         state[0] = from[0] * (done * rise + bump * (swell / (1.0 + rise * rise) + self.detour[0])).exp();
         let margin = 1.0 - from[1].hypot(from[2]).max(to[1].hypot(to[2])).min(1.0);
         for i in 1..5 {
-            state[i] = from[i] + done * (to[i] - from[i]) + bump * self.detour[i] * if i < 3 { margin } else { 1.0 };
+            state[i] =
+                from[i] + done * (to[i] - from[i]) + bump * self.detour[i] * if i < 3 { margin } else { 1.0 };
         }
         state[LONGITUDE] = self.longitudes[0] + share * self.sweep();
         state[PACE] = 1.0;
@@ -54,7 +57,10 @@ impl Outline {
         for _ in 0..10 {
             let (states, count) = (self.states(&shares, swell), shares.len());
             let is_coarse = |&index: &usize| extent([&states[index], &states[index + 1]]) > 1.3 * EXTENT;
-            let middles: Vec<f64> = (0..count - 1).filter(is_coarse).map(|index| 0.5 * (shares[index] + shares[index + 1])).collect();
+            let middles: Vec<f64> = (0..count - 1)
+                .filter(is_coarse)
+                .map(|index| 0.5 * (shares[index] + shares[index + 1]))
+                .collect();
             if middles.is_empty() {
                 break;
             }
@@ -71,7 +77,10 @@ impl Outline {
     /// The states at these shares, and the times between them.
     fn laid_out(&self, shares: &[f64], swell: f64) -> (Vec<State>, Vec<f64>) {
         let states = self.states(shares, swell);
-        let lasts = |pair: &[State]| Place::new(&between(&pair[0], &pair[1], 0.5)).slowness() * (pair[1][LONGITUDE] - pair[0][LONGITUDE]);
+        let lasts = |pair: &[State]| {
+            Place::new(&between(&pair[0], &pair[1], 0.5)).slowness()
+                * (pair[1][LONGITUDE] - pair[0][LONGITUDE])
+        };
         let durations = states.windows(2).map(lasts).collect();
         (states, durations)
     }
@@ -82,7 +91,10 @@ impl Outline {
         let time = self.times[1] - self.times[0];
         let shares = self.shares(least, 0.0);
         // The time goes about as p to the power 3/2, and the bump's mean is 2/π.
-        let swell = (0..3).fold(0.0, |swell: f64, _| (swell + (time / self.laid_out(&shares, swell).1.iter().sum::<f64>()).ln() * PI / 3.0).clamp(-1.0, 1.0));
+        let swell = (0..3).fold(0.0, |swell: f64, _| {
+            (swell + (time / self.laid_out(&shares, swell).1.iter().sum::<f64>()).ln() * PI / 3.0)
+                .clamp(-1.0, 1.0)
+        });
         let (states, durations) = self.laid_out(&self.shares(least, swell), swell);
         let stretch = time / durations.iter().sum::<f64>();
 
@@ -97,7 +109,10 @@ impl Outline {
             let end = if is_last { Some(number + 1) } else { (path.nodes.is_empty()).then_some(0) };
             path.nodes.push(Node { state, end, bounds: Vec::new() });
             if !is_last {
-                path.segments.push(Segment::coast(states[index + 1][LONGITUDE] - state[LONGITUDE], stretch * durations[index]));
+                path.segments.push(Segment::coast(
+                    states[index + 1][LONGITUDE] - state[LONGITUDE],
+                    stretch * durations[index],
+                ));
                 now += stretch * durations[index];
             }
         }

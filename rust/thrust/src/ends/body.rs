@@ -29,7 +29,8 @@ impl Body {
 
     /// The true longitude.
     pub fn longitude<R: Smooth>(&self, time: R) -> R {
-        let longitude = true_longitude(&self.elements, self.phase + mean_motion(&self.elements) * time.value());
+        let longitude =
+            true_longitude(&self.elements, self.phase + mean_motion(&self.elements) * time.value());
         let (first, second) = self.turning(longitude);
         time.chain(longitude, first, second)
     }

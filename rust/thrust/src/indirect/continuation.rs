@@ -83,7 +83,14 @@ pub fn follow(
 
 /// The move to the least time whose sweep is `angle` greater.
 pub fn longer(shot: &Shot, angle: f64) -> (Shot, Shot) {
-    (*shot, Shot { goal: Goal::least_time(Condition::Arrival), longitudes: [shot.longitudes[0], shot.longitudes[1] + angle], ..*shot })
+    (
+        *shot,
+        Shot {
+            goal: Goal::least_time(Condition::Arrival),
+            longitudes: [shot.longitudes[0], shot.longitudes[1] + angle],
+            ..*shot
+        },
+    )
 }
 
 /// The move to the body that is `angle` further ahead.

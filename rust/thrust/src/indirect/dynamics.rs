@@ -5,10 +5,10 @@
 //! longitude L, which spreads the steps evenly around an eccentric orbit and keeps sines and
 //! cosines free of derivatives. Time takes the place of L in the state.
 
-use crate::model::integrator::System;
-pub use crate::model::engine::Engine;
 use crate::math::elementary::sin_cos;
 use crate::math::{Dual, Lane, Real};
+pub use crate::model::engine::Engine;
+use crate::model::integrator::System;
 
 /// p, f, g, h, k, time; the costates of p, f, g, h, k, L; [`SPENT`]; [`LEVEL`].
 pub const SIZE: usize = 14;
@@ -150,7 +150,8 @@ impl Dynamics {
                 if let Some(solar) = solar {
                     let (share, slope) = solar.share(w * per_p);
                     own[0] = share * throttle;
-                    brightening = Some(slope * per_p * per_left * (y[LEVEL] - length) * (throttle * acceleration));
+                    brightening =
+                        Some(slope * per_p * per_left * (y[LEVEL] - length) * (throttle * acceleration));
                 }
                 let per_mass = own[0] * per_left;
                 own[1] = per_mass * (length - y[LEVEL]) * flow;

@@ -87,9 +87,9 @@ impl Search<'_> {
         Ok(starts)
     }
 
-fn marches(&self, starts: &[Shot]) -> Result<Vec<March>> {
-least_thrust(&self.problem, starts, self.body.is_some(), self.watch)
-}
+    fn marches(&self, starts: &[Shot]) -> Result<Vec<March>> {
+        least_thrust(&self.problem, starts, self.body.is_some(), self.watch)
+    }
 
     /// The starts of marches to the ends beside this transfer's, where the estimated thrust is below `most_level`.
     fn neighbours(&self, shot: &Shot, time: f64, most_level: f64) -> Result<Vec<March>> {
@@ -132,52 +132,59 @@ least_thrust(&self.problem, starts, self.body.is_some(), self.watch)
             let Some(&shot) = stranded.min_by(|a, b| a.time.total_cmp(&b.time)) else { break };
             self.lost.retain(|lost| lost.level > 1.0);
 
-let time = shot.time * shot.level.sqrt().clamp(RESTART_TIMES[0], RESTART_TIMES[1]);
-let own = match self.body {
-    Some(_) => self.problem.meeting(shot.body(), time),
-    None => self.problem.ending(shot.longitudes[1], time),
-};
-let mut onward = self.neighbours(&shot, time, f64::INFINITY)?;
-onward.extend(self.marches(&self.starts(&[own], false)?)?);
-self.follow(onward, f64::INFINITY)?;
-}
-Ok(())
-}
+            let time = shot.time * shot.level.sqrt().clamp(RESTART_TIMES[0], RESTART_TIMES[1]);
+            let own = match self.body {
+                Some(_) => self.problem.meeting(shot.body(), time),
+                None => self.problem.ending(shot.longitudes[1], time),
+            };
+            let mut onward = self.neighbours(&shot, time, f64::INFINITY)?;
+            onward.extend(self.marches(&self.starts(&[own], false)?)?);
+            self.follow(onward, f64::INFINITY)?;
+        }
+        Ok(())
+    }
 
-fn first_extremal(&mut self, mut time: f64) -> Result<()> {
-let problem = self.problem;
-for attempt in 0..ATTEMPTS {
-let limit = 0.5 * (time + problem.engine.endurance());
-let ends = match self.body {
-Some(_) => [time, limit.min(LATER * time)].map(|time| ends::likely(&problem, self.body, time, BODY_ENDS + attempt)).concat(),
-None => ends::likely(&problem, None, time, STARTS * (1 + attempt)),
-};
-let starts = self.starts(&ends, attempt > 0)?;
-for start in starts.iter().filter(|start| attempt > 1 || start.level < WILD_LEVEL).take(STARTS) {
-self.challenge(self.marches(&[*start])?)?;
-if !self.found.is_empty() { return Ok(()); }
-}
-time = limit.min(starts.first().map_or(0.0, estimated_time).clamp(LATER * time, MAX_GROWTH * time));
-}
-Ok(())
-}
+    fn first_extremal(&mut self, mut time: f64) -> Result<()> {
+        let problem = self.problem;
+        for attempt in 0..ATTEMPTS {
+            let limit = 0.5 * (time + problem.engine.endurance());
+            let ends = match self.body {
+                Some(_) => [time, limit.min(LATER * time)]
+                    .map(|time| ends::likely(&problem, self.body, time, BODY_ENDS + attempt))
+                    .concat(),
+                None => ends::likely(&problem, None, time, STARTS * (1 + attempt)),
+            };
+            let starts = self.starts(&ends, attempt > 0)?;
+            for start in starts.iter().filter(|start| attempt > 1 || start.level < WILD_LEVEL).take(STARTS) {
+                self.challenge(self.marches(&[*start])?)?;
+                if !self.found.is_empty() {
+                    return Ok(());
+                }
+            }
+            time =
+                limit.min(starts.first().map_or(0.0, estimated_time).clamp(LATER * time, MAX_GROWTH * time));
+        }
+        Ok(())
+    }
 
-/// Tries the neighbours of the best transfer in its own time, for as long as one of them does better.
-fn other_ends(&mut self) -> Result<()> {
-while let Some(&best) = self.found.first() {
-if self.body.is_some() || best.sweep() >= LEAST_RIVAL_SWEEP {
-self.challenge(self.neighbours(&best, best.time, HOPELESS_LEVEL)?)?;
-}
-if self.best_time() > WORTHWHILE_TIME * best.time { break; }
-}
-Ok(())
-}
+    /// Tries the neighbours of the best transfer in its own time, for as long as one of them does better.
+    fn other_ends(&mut self) -> Result<()> {
+        while let Some(&best) = self.found.first() {
+            if self.body.is_some() || best.sweep() >= LEAST_RIVAL_SWEEP {
+                self.challenge(self.neighbours(&best, best.time, HOPELESS_LEVEL)?)?;
+            }
+            if self.best_time() > WORTHWHILE_TIME * best.time {
+                break;
+            }
+        }
+        Ok(())
+    }
 }
 
 /// Close guesses at the extremals that are found from this rough time, the quickest first. There may be none.
 pub fn extremals(problem: &Problem, body: Option<f64>, time: f64, watch: &Watch) -> Result<Vec<Shot>> {
-let mut search = Search { problem: *problem, body, watch, found: Vec::new(), lost: Vec::new() };
-search.first_extremal(time)?;
-search.other_ends()?;
-Ok(search.found)
+    let mut search = Search { problem: *problem, body, watch, found: Vec::new(), lost: Vec::new() };
+    search.first_extremal(time)?;
+    search.other_ends()?;
+    Ok(search.found)
 }

@@ -4,10 +4,10 @@
 //! share its directions. The numbers are the same either way.
 
 use super::dynamics::{COSTATES, Dynamics, SIZE, TIME};
-use crate::model::integrator::{Accuracy, System, integrate, integrate_evenly};
 use crate::math::lanes::{self, Kernel};
 use crate::math::real::Mask;
 use crate::math::{Dual, Lane, Real};
+use crate::model::integrator::{Accuracy, System, integrate, integrate_evenly};
 
 /// The number of directions in which an arc is differentiated.
 pub const DIRECTIONS: usize = 6;

@@ -65,7 +65,9 @@ impl Goal {
     }
 
     pub fn body(self) -> Option<f64> {
-        self.closing.into_iter().find_map(|end| if let Condition::Body(body) = end { Some(body) } else { None })
+        self.closing
+            .into_iter()
+            .find_map(|end| if let Condition::Body(body) = end { Some(body) } else { None })
     }
 
     pub fn law(self, engine: Engine) -> Law {

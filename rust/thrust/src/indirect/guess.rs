@@ -70,7 +70,8 @@ pub fn energy_optimal(
         let time = stretch * rough_delta_v(&from, to) / acceleration;
         let sweep = rough_sweep(&from, to, time);
         let costates = linearised(acceleration, &from, to, longitude, sweep)?;
-let goal = Goal { objective: Objective::Energy, closing: [Condition::FullThrust, Condition::FreePhase] };
+        let goal =
+            Goal { objective: Objective::Energy, closing: [Condition::FullThrust, Condition::FreePhase] };
         Some(Shot { time, ..Shot::new(from, *to, goal, [longitude, longitude + sweep], costates) })
     };
     let guesses: Vec<_> = starts.iter().map(guess).collect();

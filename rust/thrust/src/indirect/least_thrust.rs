@@ -74,10 +74,10 @@ impl March {
         shot.time += stride;
         shot.longitudes[1] = match shot.goal.body() {
             Some(body) => problem.meeting(body, shot.time).longitude,
-None => shot.longitudes[1] + stride * self.tangent.longitude,
-};
-(0..6).for_each(|i| shot.costates[i] += stride * self.tangent.costates[i]);
-shot.level *= (stride * self.tangent.level).exp();
+            None => shot.longitudes[1] + stride * self.tangent.longitude,
+        };
+        (0..6).for_each(|i| shot.costates[i] += stride * self.tangent.costates[i]);
+        shot.level *= (stride * self.tangent.level).exp();
         shot
     }
 
@@ -101,16 +101,27 @@ fn searching(problem: &Problem, guesses: &[Option<Shot>]) -> Precision {
 
 /// The start of a march from each transfer of least energy that leads to one: to the same body, or to any point of
 /// its orbit.
-pub fn least_thrust(problem: &Problem, starts: &[Shot], is_phase_held: bool, watch: &Watch) -> Result<Vec<March>> {
+pub fn least_thrust(
+    problem: &Problem,
+    starts: &[Shot],
+    is_phase_held: bool,
+    watch: &Watch,
+) -> Result<Vec<March>> {
     let goal = |start: &Shot| Goal::timed(Objective::Thrust, start.goal.body().filter(|_| is_phase_held));
     let guesses: Vec<_> = starts.iter().map(|start| Some(Shot { goal: goal(start), ..*start })).collect();
     let precision = searching(problem, &guesses);
     let mut solved = solve(problem.engine, precision, &guesses, watch)?;
-    let missed = |(guess, solved): (&Option<Shot>, &Option<Solved>)| guess.filter(|guess| solved.is_none() && guess.level < CAREFUL_LEVEL);
+    let missed = |(guess, solved): (&Option<Shot>, &Option<Solved>)| {
+        guess.filter(|guess| solved.is_none() && guess.level < CAREFUL_LEVEL)
+    };
     let missed: Vec<_> = guesses.iter().zip(&solved).map(missed).collect();
     let careful = Precision { reach: Some(SHORTENING), max_arcs: 2 * precision.max_arcs, ..precision };
     solved.extend(solve(problem.engine, careful, &missed, watch)?);
-    Ok(solved.iter().flatten().filter_map(|solved| March::at(solved, [0.0, problem.engine.endurance()], 1.0)).collect())
+    Ok(solved
+        .iter()
+        .flatten()
+        .filter_map(|solved| March::at(solved, [0.0, problem.engine.endurance()], 1.0))
+        .collect())
 }
 
 /// How the marches ended.
@@ -144,7 +155,8 @@ pub fn march(problem: &Problem, mut marches: Vec<March>, mut rival: f64, watch: 
         }
         let guesses: Vec<_> =
             marches.iter().map(|march| Some(march.predicted(problem, march.stride()))).collect();
-        let solved = solve(problem.engine, searching(problem, &guesses).with_max_arcs(STRIDE_ARCS), &guesses, watch)?;
+        let solved =
+            solve(problem.engine, searching(problem, &guesses).with_max_arcs(STRIDE_ARCS), &guesses, watch)?;
         for (march, solved) in marches.iter_mut().zip(solved) {
             let taken = march.stride().abs() / march.usual_stride();
             let bolder = (LENGTHENING * march.boldness).min(1.0);

@@ -116,7 +116,9 @@ impl MeanSpiral {
 
     /// How far the body that has this mean longitude at departure is ahead of the arrival.
     fn lead(&self, problem: &Problem, body: f64) -> f64 {
-        body + mean_motion(&problem.to) * self.time - mean_longitude(&problem.from, problem.longitude) - self.sweep
+        body + mean_motion(&problem.to) * self.time
+            - mean_longitude(&problem.from, problem.longitude)
+            - self.sweep
     }
 }
 
@@ -184,9 +186,19 @@ impl Iteration {
         match linear::solve(misses.map(|miss| miss.slopes), values).filter(|_| norm(&values) < self.miss) {
             Some(step) => {
                 let length = norm(&step) / norm(&trial.unknowns);
-                *self = Self { base: trial, miss: norm(&values), step, share: (MAX_COSTATE_STEP / length).min(1.0) };
-                let moved = |i: usize| (0..6).fold(arrival[i].value, |sum, j| sum + arrival[i].slopes[j] * step[j]);
-                (length < LAST_STEP).then(|| MeanSpiral { time: moved(TIME), sweep: moved(SWEEP), ..self.trial() })
+                *self = Self {
+                    base: trial,
+                    miss: norm(&values),
+                    step,
+                    share: (MAX_COSTATE_STEP / length).min(1.0),
+                };
+                let moved =
+                    |i: usize| (0..6).fold(arrival[i].value, |sum, j| sum + arrival[i].slopes[j] * step[j]);
+                (length < LAST_STEP).then(|| MeanSpiral {
+                    time: moved(TIME),
+                    sweep: moved(SWEEP),
+                    ..self.trial()
+                })
             }
             None => {
                 self.share *= SHORTENING;
@@ -201,7 +213,12 @@ impl Iteration {
 }
 
 /// The distinct solutions that these guesses lead to and that are near the best, the quickest first.
-fn solve(problem: &Problem, nodes: usize, guesses: Vec<MeanSpiral>, watch: &Watch) -> Result<Vec<MeanSpiral>> {
+fn solve(
+    problem: &Problem,
+    nodes: usize,
+    guesses: Vec<MeanSpiral>,
+    watch: &Watch,
+) -> Result<Vec<MeanSpiral>> {
     let averaging = Averaging { engine: problem.engine, nodes };
     let start = |base| Iteration { base, miss: f64::INFINITY, step: [0.0; 6], share: 1.0 };
     let mut going: Vec<Iteration> = guesses.into_iter().map(start).collect();
@@ -234,8 +251,9 @@ fn scattered(centre: MeanSpiral, delta_v: f64) -> impl Iterator<Item = MeanSpira
     (0..STARTS).map(move |start| {
         let spread = start as f64 / STARTS as f64;
         let kept = (1.0 - spread) / norm(&centre.unknowns).max(f64::MIN_POSITIVE);
-        let direction: Unknowns =
-            from_fn(|i| kept * centre.unknowns[i] + f64::from(i < free) * spread * (2.0 * random.f64() - 1.0));
+        let direction: Unknowns = from_fn(|i| {
+            kept * centre.unknowns[i] + f64::from(i < free) * spread * (2.0 * random.f64() - 1.0)
+        });
         MeanSpiral { unknowns: direction.map(|part| part * delta_v / norm(&direction)), ..centre }
     })
 }
@@ -246,7 +264,8 @@ pub fn mean_spirals(problem: &Problem, body: Option<f64>, watch: &Watch) -> Resu
     let time = rough_time(problem, body);
     let costates = linearised(1.0, &problem.from, &problem.to, problem.longitude, SPIRAL_TURNS * TAU);
     let phase_scale = problem.rough_sweep(time);
-    let coast = MeanSpiral { time: 0.0, sweep: 0.0, body: None, unknowns: costates.unwrap_or_default(), phase_scale };
+    let coast =
+        MeanSpiral { time: 0.0, sweep: 0.0, body: None, unknowns: costates.unwrap_or_default(), phase_scale };
     let mut found = solve(problem, COARSE_NODES, scattered(coast, problem.rough_delta_v()).collect(), watch)?;
     found = solve(problem, FINE_NODES, found, watch)?;
     let Some(body) = body else { return Ok(found) };
@@ -261,7 +280,10 @@ pub fn mean_spirals(problem: &Problem, body: Option<f64>, watch: &Watch) -> Resu
     let far = either_side(best).into_iter().flat_map(|centre| scattered(centre, delta_v));
     let near = found.iter().flat_map(either_side);
     // Between coplanar circles no steering changes the phase, until λM is so large that the thrust starts by flipping.
-    let lingering = either_side(best).into_iter().zip([1.0, -1.0]).map(|(spiral, sign)| MeanSpiral { unknowns: [0.0, 0.0, 0.0, 0.0, 0.0, sign * delta_v], ..spiral });
+    let lingering = either_side(best)
+        .into_iter()
+        .zip([1.0, -1.0])
+        .map(|(spiral, sign)| MeanSpiral { unknowns: [0.0, 0.0, 0.0, 0.0, 0.0, sign * delta_v], ..spiral });
     let guesses = near.chain(lingering).chain(solve(problem, COARSE_NODES, far.collect(), watch)?).collect();
     solve(problem, FINE_NODES, guesses, watch)
 }

@@ -8,11 +8,10 @@ use std::array::from_fn;
 use super::dynamics::{ByTime, COSTATES, Dynamics, LEVEL, Law, SIZE, SPENT};
 use super::flow::{Arc, DIRECTIONS, fly_by_time};
 use super::shooting::EXACT_ACCURACY;
-use crate::direct::newton::tune;
 use crate::ends::{Condition, End};
 use crate::leg::{Leg, Objective};
 use crate::math::linear::Staircase;
-use crate::math::{Dual, Jet, Real, Smooth};
+use crate::math::{Dual, Jet, Smooth};
 use crate::model::gravity::Place;
 use crate::model::integrator::{Accuracy, System, integrate};
 use crate::{Result, Watch};
@@ -53,7 +52,8 @@ pub struct Chain {
 
 /// Positive where the engine should be on.
 fn switching<R: Smooth>(point: &[R; SIZE]) -> R {
-    let [radial, transverse, normal] = Place::new(point).leverage(from_fn(|i| point[COSTATES + i]), |costate| costate);
+    let [radial, transverse, normal] =
+        Place::new(point).leverage(from_fn(|i| point[COSTATES + i]), |costate| costate);
     (radial * radial + transverse * transverse + normal * normal).sqrt() - point[LEVEL]
 }
 
@@ -85,7 +85,14 @@ impl Equations {
 
     /// An end's conditions, and transversality: the costates are `sign` times the multipliers' sum of their gradients.
     /// The node's columns begin at `at` and the multipliers' at `own`, both counted from `first`.
-    fn push_end(&mut self, end: &End, node: &Node, multipliers: &[Option<f64>], sign: f64, [first, at, own]: [usize; 3]) {
+    fn push_end(
+        &mut self,
+        end: &End,
+        node: &Node,
+        multipliers: &[Option<f64>],
+        sign: f64,
+        [first, at, own]: [usize; 3],
+    ) {
         let binding: Vec<(Jet<7>, f64)> = (conditions(end, node).iter().zip(multipliers))
             .filter_map(|(condition, multiplier)| Some((condition.residual, (*multiplier)?)))
             .collect();
@@ -147,10 +154,17 @@ impl Chain {
                 state[5] = crate::math::wrap(state[5]);
                 from_fn(|copy| {
                     let slopes = from_fn(|i| from_fn(|j| f64::from(i == copy * DIRECTIONS + j)));
-                    Arc { longitudes: [state[5], node.point[5]], duration: node.duration, state, slopes, arrived: false }
+                    Arc {
+                        longitudes: [state[5], node.point[5]],
+                        duration: node.duration,
+                        state,
+                        slopes,
+                        arrived: false,
+                    }
                 })
             };
-            let mut arcs: Vec<Arc> = self.arcs().iter().filter(|node| node.is_on == is_on).flat_map(copies).collect();
+            let mut arcs: Vec<Arc> =
+                self.arcs().iter().filter(|node| node.is_on == is_on).flat_map(copies).collect();
             fly_by_time(held(leg, is_on), accuracy, &mut arcs);
             arcs.iter_mut().for_each(|arc| arc.state[5] += arc.longitudes[1] - arc.longitudes[0]);
             arcs
@@ -159,7 +173,13 @@ impl Chain {
 
     /// A nearly flat primer leaves the switches all but undetermined. So each is held back by a spring of this
     /// stiffness, as in Levenberg's method. With `are_switches_met`, the primer stays as far from the threshold as it is.
-    fn equations(&self, leg: &Leg, accuracy: Accuracy, stiffness: f64, are_switches_met: bool) -> Option<Equations> {
+    fn equations(
+        &self,
+        leg: &Leg,
+        accuracy: Accuracy,
+        stiffness: f64,
+        are_switches_met: bool,
+    ) -> Option<Equations> {
         let mut system = Equations::default();
         let (first, at) = (&self.nodes[0], self.column(0));
         system.push_end(&leg.departure, first, &self.multipliers[0], -1.0, [0, at, 0]);
@@ -181,7 +201,11 @@ impl Chain {
                 row[WIDTH + i] = -1.0;
                 if i == CLOCK {
                     row[CLOCK..WIDTH].fill(1.0);
-                    system.push((node.time + node.duration - next.time) / next.time.abs().max(1.0), at, row.iter().map(|entry| entry / next.time.abs().max(1.0)).collect());
+                    system.push(
+                        (node.time + node.duration - next.time) / next.time.abs().max(1.0),
+                        at,
+                        row.iter().map(|entry| entry / next.time.abs().max(1.0)).collect(),
+                    );
                 } else {
                     (0..SIZE).for_each(|j| row[j] = copies[j / DIRECTIONS].slopes[i][j % DIRECTIONS]);
                     row[DURATION] = rates[i];
@@ -197,10 +221,15 @@ impl Chain {
                 (row[0], row[WIDTH]) = (next.duration / sum, -node.duration / sum);
                 system.push(0.0, at + DURATION, row);
             } else {
-                let varied: [Dual<f64, SIZE>; SIZE] = from_fn(|i| Dual { value: next.point[i], slopes: from_fn(|j| f64::from(i == j)) });
+                let varied: [Dual<f64, SIZE>; SIZE] =
+                    from_fn(|i| Dual { value: next.point[i], slopes: from_fn(|j| f64::from(i == j)) });
                 let margin = switching(&varied);
                 let spring = if node.is_on { -stiffness } else { stiffness };
-                system.push(if are_switches_met { 0.0 } else { margin.value }, at + WIDTH, margin.slopes.into_iter().chain([spring]).collect());
+                system.push(
+                    if are_switches_met { 0.0 } else { margin.value },
+                    at + WIDTH,
+                    margin.slopes.into_iter().chain([spring]).collect(),
+                );
             }
         }
 
@@ -208,7 +237,9 @@ impl Chain {
         system.push_end(&leg.arrival, last, &self.multipliers[1], 1.0, [at, 0, DURATION]);
         match leg.objective {
             Objective::Fuel => system.push_one(last.time - leg.arrival.times[1], at, at + CLOCK),
-            Objective::Time if self.is_dry => system.push_one(last.point[SPENT] - leg.limits.propellant, at, at + SPENT),
+            Objective::Time if self.is_dry => {
+                system.push_one(last.point[SPENT] - leg.limits.propellant, at, at + SPENT)
+            }
             Objective::Time => system.push_one(last.point[LEVEL], at, at + LEVEL),
         }
         system.misses.iter().all(|miss| miss.is_finite()).then_some(system)
@@ -239,15 +270,25 @@ impl Chain {
         let mut stiffness = self.stiffness();
         for _ in 0..MAX_STEPS {
             watch.check()?;
-            let Some(Equations { matrix, misses }) = known.take().or_else(|| self.equations(leg, accuracy, stiffness, are_switches_met)) else { break };
+            let Some(Equations { matrix, misses }) =
+                known.take().or_else(|| self.equations(leg, accuracy, stiffness, are_switches_met))
+            else {
+                break;
+            };
             let miss = misses.iter().fold(0.0, |most: f64, miss| most.max(miss.abs()));
-            if miss < MAX_MISS * (1.0 + 0.01 * self.nodes.len() as f64) && accuracy.tolerance < rough.tolerance {
+            if miss < MAX_MISS * (1.0 + 0.01 * self.nodes.len() as f64)
+                && accuracy.tolerance < rough.tolerance
+            {
                 return Ok(true);
             }
             let Some(factored) = matrix.factored() else { break };
             let step = factored.solve(misses);
-            let growths: Vec<f64> = (self.arcs().iter().enumerate()).map(|(index, node)| step[self.column(index) + DURATION] / node.duration).collect();
-            let longest = growths.iter().fold(1.0, |share: f64, &growth| if growth < 0.0 { share.min(-0.8 / growth) } else { share });
+            let growths: Vec<f64> = (self.arcs().iter().enumerate())
+                .map(|(index, node)| step[self.column(index) + DURATION] / node.duration)
+                .collect();
+            let longest = growths
+                .iter()
+                .fold(1.0, |share: f64, &growth| if growth < 0.0 { share.min(-0.8 / growth) } else { share });
             if miss < 1e-4 {
                 accuracy = Accuracy { max_steps: 300, ..EXACT_ACCURACY };
             }
@@ -255,10 +296,10 @@ impl Chain {
                 let share = longest * 0.5_f64.powi(halvings);
                 let trial = self.moved(&step, share);
                 let system = trial.equations(leg, accuracy, trial.stiffness(), are_switches_met)?;
-                let is_progress = miss < 1e-7 || length(&factored.solve(system.misses.clone())) < tune("GROW", 1.5) * length(&step);
+                let is_progress =
+                    miss < 1e-7 || length(&factored.solve(system.misses.clone())) < 1.5 * length(&step);
                 is_progress.then_some((trial, system, share))
             });
-            if tune("V", 0.0) > 0.0 { eprintln!("    shoot miss {miss:.1e} step {:.1e} longest {longest:.3} share {:?} {}", length(&step), tried.as_ref().map(|t| t.2), self.arcs().iter().take(40).map(|n| format!("{}{:.3}", if n.is_on { "+" } else { "_" }, n.duration)).collect::<String>()); }
             let Some((trial, system, share)) = tried else { break };
             (stiffness, known) = (trial.stiffness(), Some(system));
             *self = trial;
@@ -276,9 +317,13 @@ impl Chain {
     fn mend_limits(&mut self, leg: &Leg) -> bool {
         let mut is_mended = false;
         let nodes = [self.nodes[0], *self.last()];
-        for ((end, node), multipliers) in [&leg.departure, &leg.arrival].iter().zip(&nodes).zip(&mut self.multipliers) {
+        for ((end, node), multipliers) in
+            [&leg.departure, &leg.arrival].iter().zip(&nodes).zip(&mut self.multipliers)
+        {
             for (condition, multiplier) in conditions(end, node).iter().zip(multipliers) {
-                if !condition.is_equality && multiplier.map_or(condition.residual.value > 0.0, |value| value < 0.0) {
+                if !condition.is_equality
+                    && multiplier.map_or(condition.residual.value > 0.0, |value| value < 0.0)
+                {
                     (*multiplier, is_mended) = (multiplier.xor(Some(INDIFFERENCE)), true);
                 }
             }
@@ -299,7 +344,9 @@ impl Chain {
         for (index, node) in self.arcs().iter().enumerate() {
             let (system, mut point) = (ByTime(held(leg, node.is_on)), node.point);
             for probe in 0..=PROBES {
-                let wrong = switching(&point) * if node.is_on { -1.0 } else { 1.0 } * leg.engine.available(Place::new(&point).nearness());
+                let wrong = switching(&point)
+                    * if node.is_on { -1.0 } else { 1.0 }
+                    * leg.engine.available(Place::new(&point).nearness());
                 if wrong > worst.0 {
                     worst = (wrong, Some((index, probe)));
                 }
@@ -309,13 +356,17 @@ impl Chain {
             }
         }
         let Some((index, probe)) = worst.1 else { return false };
-        if tune("V", 0.0) > 0.0 { eprintln!("    wrong by {:.1e} at {index} {probe}", worst.0); }
         let node = self.nodes[index];
-        let burn: f64 = self.arcs().iter().filter(|each| each.is_on != node.is_on).map(|each| each.duration).sum();
+        let burn: f64 =
+            self.arcs().iter().filter(|each| each.is_on != node.is_on).map(|each| each.duration).sum();
         let spacing = node.duration / PROBES as f64;
-        let width = (0.5 * spacing).min(if burn > 0.0 { tune("NEW", 0.02) * burn } else { spacing });
+        let width = (0.5 * spacing).min(if burn > 0.0 { 0.02 * burn } else { spacing });
         let before = (probe as f64 * spacing - 0.5 * width).clamp(0.0, node.duration - width);
-        let parts = [(0.0, before, node.is_on), (before, width, !node.is_on), (before + width, node.duration - before - width, node.is_on)];
+        let parts = [
+            (0.0, before, node.is_on),
+            (before, width, !node.is_on),
+            (before + width, node.duration - before - width, node.is_on),
+        ];
         let part = |(delay, duration, is_on): (f64, f64, bool)| {
             let mut point = node.point;
             integrate(&ByTime(held(leg, node.is_on)), &mut point, [0.0, delay], accuracy);
@@ -333,7 +384,11 @@ impl Chain {
             let mut nearly = self.clone();
             if !self.converge(leg, false, watch)? {
                 let mut last = self.clone();
-                let is_met = |chain: &mut Self| Ok(chain.switch_miss() < NEARLY && chain.converge(leg, true, watch)? && !chain.mend_limits(leg));
+                let is_met = |chain: &mut Self| {
+                    Ok(chain.switch_miss() < NEARLY
+                        && chain.converge(leg, true, watch)?
+                        && !chain.mend_limits(leg))
+                };
                 if flyable.is_none() && is_met(&mut last)? {
                     flyable = Some((last, false));
                 } else if flyable.is_none() && is_met(&mut nearly)? {

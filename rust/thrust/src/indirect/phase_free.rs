@@ -9,8 +9,8 @@ use super::guess::energy_optimal;
 use super::least_time::extremals as from_many_starts;
 use super::problem::Problem;
 use super::shooting::{Goal, Precision, Shot, shoot};
-use crate::{Error, Result, Watch};
 use crate::orbit::elements::Elements;
+use crate::{Error, Result, Watch};
 
 /// Multiples of Edelbaum's time from which the chain of guesses is tried, in turn. The long ones
 /// serve orbits close to the target, where the small Δv cannot be spent at the right points at once.
@@ -23,20 +23,30 @@ const SCAN_DEPTH: f64 = 0.04;
 const MAX_STRIDES: usize = 120;
 
 /// One phase-free extremal from each orbit and true longitude: in most cases the best.
-pub fn extremals(thrust: f64, to: &Elements, starts: &[(Elements, f64)], watch: &Watch) -> Result<Vec<Option<Shot>>> {
+pub fn extremals(
+    thrust: f64,
+    to: &Elements,
+    starts: &[(Elements, f64)],
+    watch: &Watch,
+) -> Result<Vec<Option<Shot>>> {
     let mut found = from_guesses(thrust, to, starts, watch)?;
     for (shot, &(from, longitude)) in found.iter_mut().zip(starts).filter(|(shot, _)| shot.is_none()) {
         let problem = Problem::new(thrust.into(), from, longitude, *to);
         *shot = match from_many_starts(&problem, None, watch) {
-// An orbit that is out of reach has no transfer, and the others still have theirs.
-Err(Error::TooManyTurns { .. }) => None,
-found => found?.first().copied(),
-};
+            // An orbit that is out of reach has no transfer, and the others still have theirs.
+            Err(Error::TooManyTurns { .. }) => None,
+            found => found?.first().copied(),
+        };
     }
     Ok(found)
 }
 
-fn from_guesses(thrust: f64, to: &Elements, starts: &[(Elements, f64)], watch: &Watch) -> Result<Vec<Option<Shot>>> {
+fn from_guesses(
+    thrust: f64,
+    to: &Elements,
+    starts: &[(Elements, f64)],
+    watch: &Watch,
+) -> Result<Vec<Option<Shot>>> {
     let mut found = vec![None; starts.len()];
     for stretch in STRETCHES {
         let open: Vec<usize> = (0..starts.len()).filter(|&i| found[i].is_none()).collect();
@@ -48,7 +58,9 @@ fn from_guesses(thrust: f64, to: &Elements, starts: &[(Elements, f64)], watch: &
         let held = shoot(
             thrust,
             Precision::SURVEY,
-            aimed(Goal::least_time(Condition::Arrival)).zip(&solved).map(|(guess, done)| guess.filter(|_| done.is_none())),
+            aimed(Goal::least_time(Condition::Arrival))
+                .zip(&solved)
+                .map(|(guess, done)| guess.filter(|_| done.is_none())),
         );
         scan(thrust, &held, &mut solved, watch)?;
         open.into_iter().zip(solved).for_each(|(i, shot)| found[i] = shot);
@@ -78,7 +90,7 @@ fn scan(thrust: f64, origins: &[Option<Shot>], best: &mut [Option<Shot>], watch:
         let mut here = origins.to_vec();
         let mut least: Vec<f64> = origins.iter().map(|shot| shot.map_or(0.0, |shot| shot.time)).collect();
         for _ in 0..MAX_STRIDES {
-watch.check()?;
+            watch.check()?;
             if here.iter().all(Option::is_none) {
                 break;
             }
@@ -101,11 +113,16 @@ watch.check()?;
             here = next;
         }
     }
-Ok(())
+    Ok(())
 }
 
 /// The quickest phase-free transfer from each orbit and true longitude.
-pub fn quickest(thrust: f64, to: &Elements, starts: &[(Elements, f64)], watch: &Watch) -> Result<Vec<Option<Shot>>> {
+pub fn quickest(
+    thrust: f64,
+    to: &Elements,
+    starts: &[(Elements, f64)],
+    watch: &Watch,
+) -> Result<Vec<Option<Shot>>> {
     let found = extremals(thrust, to, starts, watch)?;
     let mut best = found.clone();
     scan(thrust, &found, &mut best, watch)?;

@@ -6,9 +6,9 @@ use super::dynamics::Engine;
 use super::flow::Stepping;
 use super::goal::Objective;
 use super::guess::{linearised, rough_delta_v, rough_sweep};
-use crate::model::integrator::Accuracy;
 use super::shooting::{EXACT_ACCURACY, Goal, Precision, Shot, shoot};
-use super::shot::{SPIRAL_TURNS};
+use super::shot::SPIRAL_TURNS;
+use crate::model::integrator::Accuracy;
 use crate::orbit::elements::{
     Elements, eccentricity, mean_longitude, mean_motion, semi_major_axis, true_longitude,
 };
@@ -67,11 +67,12 @@ pub fn require_few_turns(sweep: f64) -> Result<()> {
 /// The integrator's tolerance for a solution. An error in the period adds to that in the phase on every later turn,
 /// so a spiral needs a tighter one, as far as rounding allows.
 pub fn exact_tolerance(sweep: f64) -> f64 {
-(EXACT_ACCURACY.tolerance * SPIRAL_TURNS * TAU / sweep).clamp(2.0 * f64::EPSILON, EXACT_ACCURACY.tolerance)
+    (EXACT_ACCURACY.tolerance * SPIRAL_TURNS * TAU / sweep)
+        .clamp(2.0 * f64::EPSILON, EXACT_ACCURACY.tolerance)
 }
 
 fn adaptive(tolerance: f64, sweep: f64, steps_a_radian: f64) -> Stepping {
-Stepping::Adaptive(Accuracy { tolerance, max_steps: (steps_a_radian * (TAU + sweep)) as usize })
+    Stepping::Adaptive(Accuracy { tolerance, max_steps: (steps_a_radian * (TAU + sweep)) as usize })
 }
 
 impl Problem {
@@ -132,16 +133,17 @@ impl Problem {
 
     /// For a search among arcs of up to this sweep, which spend about this Δv.
     pub fn searching(&self, sweep: f64, delta_v: f64) -> Precision {
-let size = (SIZE_PER_DELTA_V * delta_v / self.speed()).min(1.0) * (sweep * sweep).min(1.0);
-let stepping = adaptive(EXACT_ACCURACY.tolerance.max(SEARCH_TOLERANCE * size), sweep, SEARCH_STEPS_A_RADIAN);
+        let size = (SIZE_PER_DELTA_V * delta_v / self.speed()).min(1.0) * (sweep * sweep).min(1.0);
+        let stepping =
+            adaptive(EXACT_ACCURACY.tolerance.max(SEARCH_TOLERANCE * size), sweep, SEARCH_STEPS_A_RADIAN);
         Precision { stepping, last_step: SEARCH_LAST_STEP, max_arcs: MAX_ARCS, reach: Some(1.0) }
     }
 
     pub fn exact(&self, sweep: f64) -> Precision {
         let stepping = adaptive(exact_tolerance(sweep), sweep, EXACT_STEPS_A_RADIAN);
-// The longer a spiral, the more rounding blurs its place of arrival.
-let last_step = Precision::EXACT.last_step * (sweep / (SPIRAL_TURNS * TAU)).max(1.0);
-Precision { stepping, last_step, max_arcs: MAX_ARCS, reach: Some(1.0) }
+        // The longer a spiral, the more rounding blurs its place of arrival.
+        let last_step = Precision::EXACT.last_step * (sweep / (SPIRAL_TURNS * TAU)).max(1.0);
+        Precision { stepping, last_step, max_arcs: MAX_ARCS, reach: Some(1.0) }
     }
 
     pub fn shot(&self, goal: Goal, end: f64, costates: [f64; 6]) -> Shot {
@@ -175,7 +177,10 @@ Precision { stepping, last_step, max_arcs: MAX_ARCS, reach: Some(1.0) }
                     )?,
                     false => [0.0; 6],
                 };
-                Some(Shot { time: end.time, ..self.shot(Goal::timed(Objective::Energy, Some(end.body)), end.longitude, costates) })
+                Some(Shot {
+                    time: end.time,
+                    ..self.shot(Goal::timed(Objective::Energy, Some(end.body)), end.longitude, costates)
+                })
             };
             let solved = shoot(self.engine, precision, ends.iter().zip(&found).map(guess));
             found.iter_mut().zip(solved).for_each(|(found, shot)| *found = found.or(shot));

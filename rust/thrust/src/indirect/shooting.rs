@@ -2,11 +2,11 @@
 
 use super::dynamics::{Dynamics, Engine, LEVEL, Law, PHASE_COSTATE, SPENT, TIME};
 use super::flow::{Arc, Stepping, fly};
-use crate::model::integrator::Accuracy;
 pub use super::goal::Goal;
 pub use super::shot::Shot;
 use super::shot::{Linearised, UNKNOWNS, linearise, norm};
 use crate::math::linear;
+use crate::model::integrator::Accuracy;
 use crate::{Result, Watch};
 
 /// The longest steps from a near guess: as a share of the costates' length, and in radians.
@@ -142,19 +142,21 @@ enum Progress {
 /// How far a step turns the costates, as a share of their length, and how far it moves the rest.
 fn lengths(shot: &Shot, step: &Unknowns) -> (f64, f64) {
     let turn = |count: usize| step[..count].iter().map(|x| x * x).sum::<f64>().sqrt();
-if shot.goal.is_scaled() {
-  let least = if shot.goal.has_given_time() { LEAST_COSTATE_LENGTH } else { 0.0 };
-  return (turn(6) / (norm(&shot.costates) + least), step[6].abs());
-}
-let grown = if shot.is_spiral() { (shot.sweep() * shot.costates[5]).hypot(1.0) } else { 1.0 };
-(turn(5).hypot(phase_turn(shot, step)) / grown, step[6].abs().max(step[5].abs()))
+    if shot.goal.is_scaled() {
+        let least = if shot.goal.has_given_time() { LEAST_COSTATE_LENGTH } else { 0.0 };
+        return (turn(6) / (norm(&shot.costates) + least), step[6].abs());
+    }
+    let grown = if shot.is_spiral() { (shot.sweep() * shot.costates[5]).hypot(1.0) } else { 1.0 };
+    (turn(5).hypot(phase_turn(shot, step)) / grown, step[6].abs().max(step[5].abs()))
 }
 
 /// On a spiral λL is tiny, but turns the other costates on every radian. This is by how much a step's change of it
 /// does so.
 fn phase_turn(shot: &Shot, step: &Unknowns) -> f64 {
-if !shot.is_spiral() { return 0.0; }
-shot.sweep() * shot.costate_directions()[5].iter().zip(step).map(|(a, b)| a * b).sum::<f64>()
+    if !shot.is_spiral() {
+        return 0.0;
+    }
+    shot.sweep() * shot.costate_directions()[5].iter().zip(step).map(|(a, b)| a * b).sum::<f64>()
 }
 
 impl Iteration {
@@ -162,8 +164,9 @@ impl Iteration {
     /// miss alone would hold an ill-conditioned problem to tiny steps (Deuflhard's natural monotonicity).
     fn is_progress(&self, misses: &Unknowns, is_far: bool) -> bool {
         let Some(base) = &self.base else { return true };
-let length = |step: &Unknowns| norm(step).hypot(phase_turn(&base.shot, step));
-let is_shorter = |step: Unknowns| length(&step) < (1.0 - SUFFICIENT_DECREASE * self.share) * length(&base.step);
+        let length = |step: &Unknowns| norm(step).hypot(phase_turn(&base.shot, step));
+        let is_shorter =
+            |step: Unknowns| length(&step) < (1.0 - SUFFICIENT_DECREASE * self.share) * length(&base.step);
         norm(misses) < base.miss || (is_far && linear::solve(base.jacobian, *misses).is_some_and(is_shorter))
     }
 
@@ -176,10 +179,10 @@ let is_shorter = |step: Unknowns| length(&step) < (1.0 - SUFFICIENT_DECREASE * s
         if shot.goal.has_given_time() {
             shot.time = self.trial.time;
         }
-if shot.goal.is_scaled() && shot.goal.has_given_time() {
-// Were the problem linear, no thrust below ∫|Bᵀλ|² dt / ∫|Bᵀλ| dt would do, by duality.
-shot.level = arc.state[LEVEL] / arc.state[SPENT].max(f64::MIN_POSITIVE);
-}
+        if shot.goal.is_scaled() && shot.goal.has_given_time() {
+            // Were the problem linear, no thrust below ∫|Bᵀλ|² dt / ∫|Bᵀλ| dt would do, by duality.
+            shot.level = arc.state[LEVEL] / arc.state[SPENT].max(f64::MIN_POSITIVE);
+        }
         Solved { shot, trial: self.trial, jacobian: linearised.jacobian, time_row: linearised.time_row }
     }
 
@@ -219,9 +222,7 @@ shot.level = arc.state[LEVEL] / arc.state[SPENT].max(f64::MIN_POSITIVE);
                 let longest = (MAX_COSTATE_STEP / turn).min(MAX_LONGITUDE_STEP / slide);
                 self.share = (self.reach * longest).min(1.0);
                 if let Some(most) = precision.reach {
-                    self.reach = (REACH_GROWTH * self.share / longest)
-                        .max(self.reach)
-                        .min(most);
+                    self.reach = (REACH_GROWTH * self.share / longest).max(self.reach).min(most);
                 }
                 self.trial = base.moved(self.share);
                 return Progress::Going;
@@ -250,25 +251,30 @@ fn fly_watched(dynamics: Dynamics, stepping: Stepping, arcs: &mut [Arc], watch: 
     watch.check()?;
     // Least energy reads the mass off the clock, which a stretch resets. It never has many turns.
     let sweep = arcs.iter().map(|arc| arc.longitudes[1] - arc.longitudes[0]).fold(0.0, f64::max);
-    let (Stepping::Adaptive(accuracy), true) = (stepping, sweep > STRETCH && dynamics.law != Law::MinimumEnergy) else {
+    let (Stepping::Adaptive(accuracy), true) =
+        (stepping, sweep > STRETCH && dynamics.law != Law::MinimumEnergy)
+    else {
         fly(dynamics, stepping, arcs);
         return Ok(());
     };
-    let stepping = Stepping::Adaptive(Accuracy { max_steps: (accuracy.max_steps as f64 * STRETCH / sweep) as usize, ..accuracy });
+    let stepping = Stepping::Adaptive(Accuracy {
+        max_steps: (accuracy.max_steps as f64 * STRETCH / sweep) as usize,
+        ..accuracy
+    });
     let mut going: Vec<(usize, Arc)> = arcs.iter().copied().enumerate().collect();
     while !going.is_empty() {
         watch.check()?;
         let stretch = |&(_, arc): &(usize, Arc)| {
             let [start, end] = arc.longitudes;
-let mut stretch = Arc { longitudes: [start, end.min(start + STRETCH)], ..arc };
-// The integrator's tolerance is relative, so each stretch has its own clock.
-stretch.state[TIME] = 0.0;
-stretch
+            let mut stretch = Arc { longitudes: [start, end.min(start + STRETCH)], ..arc };
+            // The integrator's tolerance is relative, so each stretch has its own clock.
+            stretch.state[TIME] = 0.0;
+            stretch
         };
         let mut stretches: Vec<Arc> = going.iter().map(stretch).collect();
         fly(dynamics, stepping, &mut stretches);
         let onward = |((index, before), mut flown): ((usize, Arc), Arc)| {
-flown.state[TIME] += before.state[TIME];
+            flown.state[TIME] += before.state[TIME];
             let whole = arcs[index].longitudes;
             arcs[index] = Arc { longitudes: whole, ..flown };
             let rest = [flown.longitudes[1], whole[1]];
@@ -287,13 +293,18 @@ pub fn shoot(
     guesses: impl IntoIterator<Item = Option<Shot>>,
 ) -> Vec<Option<Shot>> {
     let guesses: Vec<_> = guesses.into_iter().collect();
-// Only a watch that is cancelled makes an error.
-let solved = solve(engine.into(), precision, &guesses, &Watch::default()).unwrap_or_default();
-solved.iter().map(|solved| solved.map(|solved| solved.shot)).collect()
+    // Only a watch that is cancelled makes an error.
+    let solved = solve(engine.into(), precision, &guesses, &Watch::default()).unwrap_or_default();
+    solved.iter().map(|solved| solved.map(|solved| solved.shot)).collect()
 }
 
 /// [`shoot`], keeping each Jacobian, for arcs that may be long enough to need a watch.
-pub fn solve(engine: Engine, precision: Precision, guesses: &[Option<Shot>], watch: &Watch) -> Result<Vec<Option<Solved>>> {
+pub fn solve(
+    engine: Engine,
+    precision: Precision,
+    guesses: &[Option<Shot>],
+    watch: &Watch,
+) -> Result<Vec<Option<Solved>>> {
     let mut solved = vec![None; guesses.len()];
     let mut going = Vec::new();
     for (index, guess) in guesses.iter().enumerate() {
@@ -314,7 +325,7 @@ pub fn solve(engine: Engine, precision: Precision, guesses: &[Option<Shot>], wat
     for _ in 0..precision.max_arcs {
         arcs.clear();
         arcs.extend(going.iter().map(|iteration| iteration.trial.arc(dynamics)));
-fly_watched(dynamics, precision.stepping, &mut arcs, watch)?;
+        fly_watched(dynamics, precision.stepping, &mut arcs, watch)?;
         let mut flown = arcs.iter();
         going.retain_mut(|iteration| {
             let out = &mut solved[iteration.index];

@@ -47,8 +47,8 @@ impl Shot {
     }
 
     pub fn is_spiral(&self) -> bool {
- self.sweep() > SPIRAL_TURNS * TAU
-}
+        self.sweep() > SPIRAL_TURNS * TAU
+    }
 
     /// The mean longitude at departure of the body that this transfer meets.
     pub fn body(&self) -> f64 {
@@ -59,7 +59,11 @@ impl Shot {
         let mut state = [0.0; SIZE];
         state[..TIME].copy_from_slice(&self.from);
         state[COSTATES..SPENT].copy_from_slice(&self.costates);
-        state[LEVEL] = match self.goal.objective { Objective::Energy => 0.0, Objective::Thrust => self.level, Objective::Time => 1.0 };
+        state[LEVEL] = match self.goal.objective {
+            Objective::Energy => 0.0,
+            Objective::Thrust => self.level,
+            Objective::Time => 1.0,
+        };
         state
     }
 
@@ -109,11 +113,11 @@ impl Shot {
             *costate += share * directions.iter().zip(step).map(|(a, b)| a * b).sum::<f64>();
         }
         moved.longitudes[1] += share * step[6];
-match self.goal.objective {
-Objective::Thrust => moved.level *= (share * step[5]).exp(),
-Objective::Energy => return moved,
-Objective::Time => moved.longitudes[0] += share * step[5],
-}
+        match self.goal.objective {
+            Objective::Thrust => moved.level *= (share * step[5]).exp(),
+            Objective::Energy => return moved,
+            Objective::Time => moved.longitudes[0] += share * step[5],
+        }
         moved.normalise();
         moved
     }
@@ -149,35 +153,35 @@ pub fn linearise(shot: &Shot, arc: &Arc, dynamics: Dynamics) -> Linearised {
     let time = arc.state[TIME];
     let time_row = row(TIME);
     let phase_row = row(PHASE_COSTATE);
-let rate = mean_motion(&shot.to);
-// The miss and the row of a phase that moves with one longitude and with the time.
-let phase = |miss: f64, unknown: usize, by_longitude: f64, by_time: f64| {
-  let slope = |j: usize| only(unknown)[j] * by_longitude + by_time * time_row[j];
-  (PHASE_WEIGHT * miss, from_fn(|j| PHASE_WEIGHT * slope(j)))
-};
-let closing = shot.goal.closing.map(|condition| match condition {
-  Condition::Departure => (0.0, only(5)),
-  Condition::Arrival => (0.0, only(6)),
-  Condition::Duration => phase(rate * (time - shot.time), 6, 0.0, rate),
-  Condition::PhaseCostate => {
-     let directions = shot.costate_directions()[5];
-     (0.0, from_fn(|j| if j < DIRECTIONS { directions[j] } else { 0.0 }))
-  }
-  Condition::FreePhase => (arc.state[PHASE_COSTATE], phase_row),
-  Condition::Body(body) => {
-     let miss = mean_longitude(&shot.to, shot.longitudes[1]) - rate * time - body;
-     phase(miss, 6, mean_by_true(&shot.to, shot.longitudes[1]), -rate)
-  }
-  Condition::Epoch(mean) => {
-     let own_rate = mean_motion(&shot.from);
-     let miss = mean_longitude(&shot.from, shot.longitudes[0]) + own_rate * time - mean;
-     phase(miss, 5, mean_by_true(&shot.from, shot.longitudes[0]), own_rate)
-  }
-  Condition::FullThrust => {
-     let (spent, thrust) = (row(SPENT), dynamics.engine.acceleration);
-     (arc.state[SPENT] - thrust * time, from_fn(|j| spent[j] - thrust * time_row[j]))
-  }
-});
+    let rate = mean_motion(&shot.to);
+    // The miss and the row of a phase that moves with one longitude and with the time.
+    let phase = |miss: f64, unknown: usize, by_longitude: f64, by_time: f64| {
+        let slope = |j: usize| only(unknown)[j] * by_longitude + by_time * time_row[j];
+        (PHASE_WEIGHT * miss, from_fn(|j| PHASE_WEIGHT * slope(j)))
+    };
+    let closing = shot.goal.closing.map(|condition| match condition {
+        Condition::Departure => (0.0, only(5)),
+        Condition::Arrival => (0.0, only(6)),
+        Condition::Duration => phase(rate * (time - shot.time), 6, 0.0, rate),
+        Condition::PhaseCostate => {
+            let directions = shot.costate_directions()[5];
+            (0.0, from_fn(|j| if j < DIRECTIONS { directions[j] } else { 0.0 }))
+        }
+        Condition::FreePhase => (arc.state[PHASE_COSTATE], phase_row),
+        Condition::Body(body) => {
+            let miss = mean_longitude(&shot.to, shot.longitudes[1]) - rate * time - body;
+            phase(miss, 6, mean_by_true(&shot.to, shot.longitudes[1]), -rate)
+        }
+        Condition::Epoch(mean) => {
+            let own_rate = mean_motion(&shot.from);
+            let miss = mean_longitude(&shot.from, shot.longitudes[0]) + own_rate * time - mean;
+            phase(miss, 5, mean_by_true(&shot.from, shot.longitudes[0]), own_rate)
+        }
+        Condition::FullThrust => {
+            let (spent, thrust) = (row(SPENT), dynamics.engine.acceleration);
+            (arc.state[SPENT] - thrust * time, from_fn(|j| spent[j] - thrust * time_row[j]))
+        }
+    });
     Linearised {
         misses: from_fn(|i| if i < 5 { arc.state[i] - shot.to[i] } else { closing[i - 5].0 }),
         jacobian: from_fn(|i| if i < 5 { row(i) } else { closing[i - 5].1 }),

@@ -35,9 +35,15 @@ const LEAST_GAIN: f64 = 1e-6;
 const SAME_PLACE: f64 = 0.5;
 
 /// With λL held at the averaged solution's, and the time free.
-const HELD: Goal = Goal { objective: Objective::Thrust, closing: [Condition::PhaseCostate, Condition::Arrival] };
+const HELD: Goal =
+    Goal { objective: Objective::Thrust, closing: [Condition::PhaseCostate, Condition::Arrival] };
 
-fn solve_each(problem: &Problem, guesses: impl IntoIterator<Item = Shot>, max_arcs: usize, watch: &Watch) -> Result<Vec<Shot>> {
+fn solve_each(
+    problem: &Problem,
+    guesses: impl IntoIterator<Item = Shot>,
+    max_arcs: usize,
+    watch: &Watch,
+) -> Result<Vec<Shot>> {
     let guesses: Vec<_> = guesses.into_iter().map(Some).collect();
     let sweep = guesses.iter().flatten().map(Shot::sweep).fold(0.0, f64::max);
     let mut precision = Precision { last_step: LAST_STEP, max_arcs, ..problem.exact(sweep) };
@@ -51,7 +57,8 @@ fn solve_each(problem: &Problem, guesses: impl IntoIterator<Item = Shot>, max_ar
 /// The same guess with its arrival further on by this true longitude, and later by a coast's time for that.
 fn shifted(shot: &Shot, angle: f64) -> Shot {
     let [start, end] = shot.longitudes;
-    let delay = (mean_longitude(&shot.to, end + angle) - mean_longitude(&shot.to, end)) / mean_motion(&shot.to);
+    let delay =
+        (mean_longitude(&shot.to, end + angle) - mean_longitude(&shot.to, end)) / mean_motion(&shot.to);
     Shot { longitudes: [start, end + angle], time: shot.time + delay, ..*shot }
 }
 
@@ -90,7 +97,9 @@ fn walk(problem: &Problem, found: &mut Vec<Shot>, watch: &Watch) -> Result<()> {
     let mut before = f64::INFINITY;
     loop {
         found.sort_by(|a, b| a.time.total_cmp(&b.time));
-        let Some(best) = found.first().filter(|best| best.time < (1.0 - LEAST_GAIN) * before) else { return Ok(()) };
+        let Some(best) = found.first().filter(|best| best.time < (1.0 - LEAST_GAIN) * before) else {
+            return Ok(());
+        };
         before = best.time;
         let rival = found.iter().find(|other| wrap(other.sweep() - best.sweep()).abs() > SAME_PLACE);
         let neighbours = |shot: &Shot| {
@@ -100,7 +109,8 @@ fn walk(problem: &Problem, found: &mut Vec<Shot>, watch: &Watch) -> Result<()> {
             })
         };
         let is_new = |guess: &Shot| found.iter().all(|old| (old.sweep() - guess.sweep()).abs() > SAME_PLACE);
-        let guesses: Vec<Shot> = [best].into_iter().chain(rival).flat_map(neighbours).filter(is_new).collect();
+        let guesses: Vec<Shot> =
+            [best].into_iter().chain(rival).flat_map(neighbours).filter(is_new).collect();
         found.extend(solve_each(problem, guesses, NEIGHBOUR_ARCS, watch)?);
     }
 }
@@ -119,14 +129,17 @@ pub fn spirals(problem: &Problem, body: Option<f64>, watch: &Watch) -> Result<Ve
             break;
         }
         // A walk has been to the best family's other count of turns.
-        let is_met = |body: f64| found.iter().any(|shot| shot.goal.body().is_some_and(|met| (met - body).abs() < PI));
-        if family.body != best.body && family.body.is_some_and(is_met) { continue; }
-let mut own = release(problem, last_turn(problem, family, HELD, watch)?, body, watch)?;
-if own.is_empty() && body.is_some() {
-// Where the orbit hardly changes, only the body's phase can set the thrust's level.
-let timed = Goal::timed(Objective::Thrust, family.body);
-own = release(problem, last_turn(problem, family, timed, watch)?, body, watch)?;
-}
+        let is_met =
+            |body: f64| found.iter().any(|shot| shot.goal.body().is_some_and(|met| (met - body).abs() < PI));
+        if family.body != best.body && family.body.is_some_and(is_met) {
+            continue;
+        }
+        let mut own = release(problem, last_turn(problem, family, HELD, watch)?, body, watch)?;
+        if own.is_empty() && body.is_some() {
+            // Where the orbit hardly changes, only the body's phase can set the thrust's level.
+            let timed = Goal::timed(Objective::Thrust, family.body);
+            own = release(problem, last_turn(problem, family, timed, watch)?, body, watch)?;
+        }
         walk(problem, &mut own, watch)?;
         found.extend(own);
     }

@@ -95,6 +95,9 @@ impl<R: Smooth> Place<R> {
         let [radial, transverse, _] = self.axes();
         let (distance, per_root) = (lever * root_p, root_p.recip());
         let (climb, speed) = ((f * sin - g * cos) * per_root, w * per_root);
-        [radial.map(|part| part * distance), std::array::from_fn(|i| radial[i] * climb + transverse[i] * speed)]
+        [
+            radial.map(|part| part * distance),
+            std::array::from_fn(|i| radial[i] * climb + transverse[i] * speed),
+        ]
     }
 }

@@ -3,15 +3,14 @@
 //! Each count of turns has at least one local optimum. The counts are searched first, from the plainest start.
 //! Where the transfer is far from linear, the good counts then get starts of other shapes.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::f64::consts::TAU;
 
 use super::finish::{Finish, STEPWISE_LOSS, cost, finish};
 use super::starts::{Starts, problem};
 use crate::direct::descent::Descent;
-use crate::direct::newton::tune;
 use crate::direct::path::{Path, SPENT};
-use crate::direct::sketch::{Sketched, sketch};
+use crate::direct::sketch::{Sketch, Sketched, sketch};
 use crate::flight::{Doubt, Flight};
 use crate::leg::{Itinerary, Leg, Objective};
 use crate::{Result, Watch};
@@ -25,6 +24,8 @@ const CLOSE: f64 = 0.02;
 const LEAST_SAVING: f64 = 0.6;
 /// A sketch that needs this multiple of the engine's thrust is not worth a descent, once there is a flight.
 const HOPELESS_LEVEL: f64 = 2.0;
+/// One that needs less than this share of it takes far longer than the least time.
+const SPARE_LEVEL: f64 = 0.5;
 /// The search goes on past counts within this multiple of the best cost.
 const PROMISING: f64 = 1.25;
 /// A path that lacks less than this share of its thrust may lack it only because of its mesh.
@@ -60,7 +61,8 @@ pub struct Families<'a> {
     duration: f64,
     /// The least cost of each count and shape that was tried. A lack of thrust counts at its price.
     tried: BTreeMap<(i32, usize), f64>,
-    /// The cheapest first.
+    /// The counts for which a start led nowhere, so that nothing is known of them.
+    lost: BTreeSet<i32>,
     found: Vec<Descent>,
     /// The least cost that is known to be feasible.
     rival: f64,
@@ -74,7 +76,19 @@ impl<'a> Families<'a> {
     /// The first paths take this duration. Only a cost below `rival` is of interest.
     pub fn new(leg: &'a Leg, duration: f64, rival: f64, watch: &'a Watch) -> Self {
         let starts = Starts::new(leg, duration);
-        Self { leg, itinerary: leg.into(), watch, starts, duration, tried: BTreeMap::new(), found: Vec::new(), rival, nearest_miss: None, is_short: false }
+        Self {
+            leg,
+            itinerary: leg.into(),
+            watch,
+            starts,
+            duration,
+            tried: BTreeMap::new(),
+            lost: BTreeSet::new(),
+            found: Vec::new(),
+            rival,
+            nearest_miss: None,
+            is_short: false,
+        }
     }
 
     pub fn rival(&self) -> f64 {
@@ -85,6 +99,19 @@ impl<'a> Families<'a> {
     pub fn retime(&mut self, duration: f64) {
         (self.starts, self.duration) = (Starts::new(self.leg, duration), duration);
         self.tried.clear();
+        self.lost.clear();
+    }
+
+    /// Shortens the first paths' time while it outlasts the engine and the plainest of them needs far less thrust than
+    /// there is. Gives the new time.
+    pub fn hasten(&mut self) -> Result<f64> {
+        while self.duration > self.leg.engine.endurance()
+            && let Sketched::Settled(Sketch { level: level @ ..SPARE_LEVEL, .. }) =
+                self.sketch(self.starts.natural, 0)?
+        {
+            self.retime(self.duration * level.sqrt().max(SPARE_LEVEL));
+        }
+        Ok(self.duration)
     }
 
     /// The most Δv that a transfer of interest has.
@@ -92,21 +119,26 @@ impl<'a> Families<'a> {
         self.leg.engine.delta_v((PROMISING * self.rival).min(self.duration).min(self.leg.limits.propellant))
     }
 
-    fn descent(&mut self, count: i32, shape: usize) -> Result<Option<Descent>> {
+    fn sketch(&self, count: i32, shape: usize) -> Result<Sketched> {
         let outline = self.starts.outline(count, shape);
         let mut path = Path::default();
-        outline.extend(&mut path, tune("SEGS", LEAST_SEGMENTS as f64) as usize);
+        outline.extend(&mut path, LEAST_SEGMENTS);
         let mut timed = self.itinerary.clone();
         timed.ends[1].times = [outline.times[1]; 2];
-        let is_settled = self.rival.is_finite();
         // Until there is a flight, even a path that lacks thrust is of use: it shows how much.
-        let most = self.budget() / LEAST_SAVING * if is_settled { 1.0 } else { 2.0 };
-        let found = sketch(&timed, path, most, self.watch)?;
+        let most = self.budget() / LEAST_SAVING * if self.rival.is_finite() { 1.0 } else { 2.0 };
+        sketch(&timed, path, most, self.watch)
+    }
+
+    fn descent(&mut self, count: i32, shape: usize) -> Result<Option<Descent>> {
+        let found = self.sketch(count, shape)?;
         self.is_short |= matches!(found, Sketched::Beyond);
-        if tune("V", 0.0) > 0.0 { eprintln!("count {count} shape {shape} sweep {:.2} time {:.2} most {most:.3}: {:?}", outline.sweep(), self.duration, match &found { Sketched::Settled(s) => (s.delta_v, s.level), Sketched::Beyond => (9.0, 9.0), _ => (0.0, 0.0) }); }
+        if matches!(found, Sketched::Lost) {
+            self.lost.insert(count);
+        }
         let Sketched::Settled(mut sketch) = found else { return Ok(None) };
         let lightening = self.leg.engine.mass(0.5 * self.leg.engine.time_for(sketch.delta_v));
-        if is_settled && sketch.level * lightening > HOPELESS_LEVEL {
+        if self.rival.is_finite() && sketch.level * lightening > HOPELESS_LEVEL {
             return Ok(None);
         }
         if self.leg.objective == Objective::Time {
@@ -119,7 +151,8 @@ impl<'a> Families<'a> {
 
     /// Takes a descent to its local optimum, keeps it if that is good, and gives its cost.
     pub fn follow(&mut self, mut descent: Descent) -> Result<f64> {
-        let is_close = descent.sharpen(&self.itinerary, RANKING_BARRIER, self.rival * (1.0 + CLOSE), self.watch)?;
+        let is_close =
+            descent.sharpen(&self.itinerary, RANKING_BARRIER, self.rival * (1.0 + CLOSE), self.watch)?;
         let value = if descent.is_settled { descent.cost(&self.itinerary) } else { f64::INFINITY };
         if !is_close {
             return Ok(value - descent.margin());
@@ -129,7 +162,10 @@ impl<'a> Families<'a> {
         } else if self.nearest_miss.as_ref().is_none_or(|miss| descent.path.lack() < miss.path.lack()) {
             self.nearest_miss = Some(descent.clone());
         }
-        let is_same = |other: &Descent| (other.path.sweep() - descent.path.sweep()).abs() < 0.05 && (other.cost(&self.itinerary) / value - 1.0).abs() < tune("SAME", 1e-3);
+        let is_same = |other: &Descent| {
+            (other.path.sweep() - descent.path.sweep()).abs() < 0.05
+                && (other.cost(&self.itinerary) / value - 1.0).abs() < RANKING_BARRIER
+        };
         if descent.path.lack() < MESH_LACK * descent.scale && !self.found.iter().any(is_same) {
             self.found.push(descent);
         }
@@ -140,7 +176,8 @@ impl<'a> Families<'a> {
         if let Some(&value) = self.tried.get(&(count, shape)) {
             return Ok(value);
         }
-        let is_possible = self.starts.might_meet(count, self.budget() * if self.rival.is_finite() { 1.0 } else { 2.0 });
+        let is_possible =
+            self.starts.might_meet(count, self.budget() * if self.rival.is_finite() { 1.0 } else { 2.0 });
         self.is_short |= !is_possible && self.tried.is_empty();
         let descent = if is_possible { self.descent(count, shape)? } else { None };
         let value = descent.map_or(Ok(f64::INFINITY), |descent| self.follow(descent))?;
@@ -161,7 +198,9 @@ impl<'a> Families<'a> {
             let from = best;
             for side in [-stride, stride] {
                 let mut count = from;
-                while (count - best).abs() < patience * stride && (best == from || (best - from) * side > 0 || patience > 1) {
+                while (count - best).abs() < patience * stride
+                    && (best == from || (best - from) * side > 0 || patience > 1)
+                {
                     count += side;
                     let value = self.value(count, 0)?;
                     if value < least {
@@ -179,7 +218,6 @@ impl<'a> Families<'a> {
     /// How many shapes the leg deserves: more, the further its transfer is from a linear one.
     fn shapes(&self) -> usize {
         let spent = self.found.iter().map(|descent| descent.path.last()[SPENT]).fold(self.rival, f64::min);
-        if tune("SHAPES", 0.0) > 0.0 { return tune("SHAPES", 0.0) as usize; }
         match bending(self.leg, spent) / BENT {
             _ if self.turns() > MANY_TURNS => 1,
             _ if self.rival.is_infinite() => 6,
@@ -201,7 +239,10 @@ impl<'a> Families<'a> {
             let mut ranked: Vec<(f64, i32)> = self.tried.iter().map(|(key, &value)| (value, key.0)).collect();
             ranked.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
             let bar = (1.0 + 3.0 * CLOSE) * self.rival;
-            for (_, count) in ranked.into_iter().filter(|each| each.0 <= bar) {
+            // Fewer turns leave less room, and are lost more often.
+            let best = ranked.first().filter(|best| best.0.is_finite()).map_or(i32::MAX, |best| best.1);
+            let lost = self.lost.clone().into_iter().filter(|&count| count <= best);
+            for count in ranked.into_iter().filter(|each| each.0 <= bar).map(|each| each.1).chain(lost) {
                 self.value(count, shape)?;
             }
             shape += 1;
@@ -211,7 +252,9 @@ impl<'a> Families<'a> {
 
     /// Why there is no flight.
     pub fn shortfall(&self) -> Shortfall {
-        let Some(miss) = &self.nearest_miss else { return if self.is_short { Shortfall::Far } else { Shortfall::Unknown } };
+        let Some(miss) = &self.nearest_miss else {
+            return if self.is_short { Shortfall::Far } else { Shortfall::Unknown };
+        };
         let is_dry = miss.path.last()[SPENT] > (1.0 - CLOSE) * self.leg.limits.propellant;
         Shortfall::By { delta_v: miss.path.lack() * self.leg.engine.acceleration, is_dry }
     }
@@ -231,12 +274,19 @@ impl<'a> Families<'a> {
             }
             match finish(self.leg, descent, least, self.watch)? {
                 // Steps must be clearly better than an extremal to take its place.
-                Finish::Flown(flight) if cost(objective, &flight) < least * (1.0 - flight.doubt.map_or(1e-9, |_| STEPWISE_LOSS)) => known = Some(flight),
+                Finish::Flown(flight)
+                    if cost(objective, &flight)
+                        < least * (1.0 - flight.doubt.map_or(1e-9, |_| STEPWISE_LOSS)) =>
+                {
+                    known = Some(flight)
+                }
                 Finish::Lost if is_sure => lost = lost.min(hope),
                 _ => {}
             }
         }
-        if let Some(flight) = known.as_mut().filter(|flight| lost < (1.0 - 2.0 * RANKING_BARRIER) * cost(objective, flight)) {
+        if let Some(flight) =
+            known.as_mut().filter(|flight| lost < (1.0 - 2.0 * RANKING_BARRIER) * cost(objective, flight))
+        {
             flight.doubt = Some(Doubt::LostRival);
         }
         Ok(known)

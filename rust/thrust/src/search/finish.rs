@@ -2,7 +2,6 @@
 
 use super::switches::{chain, point_at};
 use crate::direct::descent::Descent;
-use crate::direct::newton::tune;
 use crate::direct::path::{Path, TIME};
 use crate::flight::{Arc, Doubt, Flight};
 use crate::indirect::multiple::{Chain, Node};
@@ -36,7 +35,8 @@ fn of_chain(engine: Engine, chain: &Chain) -> Flight {
 fn of_path(engine: Engine, path: &Path) -> Flight {
     let count = path.segments.len();
     let arc = |index: usize| {
-        let (segment, time, start) = (&path.segments[index], path.nodes[index].state[TIME], point_at(&engine, path, index, 0.0));
+        let (segment, time, start) =
+            (&path.segments[index], path.nodes[index].state[TIME], point_at(&engine, path, index, 0.0));
         match segment.is_stop() {
             true => Arc::coast(time, start),
             false => Arc { time, start, throttle: segment.throttle, steering: Some(segment.direction) },
@@ -44,16 +44,29 @@ fn of_path(engine: Engine, path: &Path) -> Flight {
     };
     let lasts = |&index: &usize| !path.segments[index].is_stop() || path.time_of(index) > 1e-9;
     let arcs = (0..count).filter(lasts).map(arc).collect();
-    Flight { engine, arcs, end_time: path.last()[TIME], end: point_at(&engine, path, count - 1, 1.0), doubt: None }
+    Flight {
+        engine,
+        arcs,
+        end_time: path.last()[TIME],
+        end: point_at(&engine, path, count - 1, 1.0),
+        doubt: None,
+    }
 }
 
 /// The flight whose thrust is constant in each segment of a mesh that costs about this share of the objective.
 /// The descent is left where it ended, so that it shows what it lacks.
-pub fn stepwise(itinerary: &Itinerary, descent: &mut Descent, loss: f64, watch: &Watch) -> Result<Option<Flight>> {
+pub fn stepwise(
+    itinerary: &Itinerary,
+    descent: &mut Descent,
+    loss: f64,
+    watch: &Watch,
+) -> Result<Option<Flight>> {
     for _ in 0..3 {
-        if !descent.refine(loss) || !descent.sharpen(itinerary, descent.barrier.min(loss), f64::INFINITY, watch)? {
+        let mut finer = descent.clone();
+        if !finer.refine(loss) || !finer.sharpen(itinerary, finer.barrier.min(loss), f64::INFINITY, watch)? {
             break;
         }
+        *descent = finer;
     }
     // The floor holds at the nodes. It is raised by as much as the flight dips under it between them.
     let mut raised = itinerary.clone();
@@ -91,12 +104,19 @@ pub fn finish(leg: &Leg, mut soft: Descent, rival: f64, watch: &Watch) -> Result
     for (loss, barrier) in ATTEMPTS {
         // The mesh is refined while the barrier still lets the burns move easily.
         for _ in 0..2 {
-            if soft.refine(loss) {
-                soft.sharpen(&itinerary, soft.barrier.min(30.0 * loss), f64::INFINITY, watch)?;
+            let mut finer = soft.clone();
+            if finer.refine(loss)
+                && finer.sharpen(&itinerary, soft.barrier.min(30.0 * loss), f64::INFINITY, watch)?
+                && (finer.is_settled || !soft.is_settled)
+            {
+                soft = finer;
             }
         }
         let mut descent = soft.clone();
         if !descent.sharpen(&itinerary, barrier, f64::INFINITY, watch)? {
+            if loss <= STEPWISE_LOSS {
+                break;
+            }
             continue;
         }
         // A lack that is the mesh's own falls as the mesh is refined.
@@ -111,7 +131,6 @@ pub fn finish(leg: &Leg, mut soft: Descent, rival: f64, watch: &Watch) -> Result
         if let Some((chain, is_extremal)) = chain(leg, &descent).solved(leg, watch)? {
             let flight = of_chain(leg.engine, &chain);
             let value = cost(leg.objective, &flight);
-            if tune("V", 0.0) > 0.0 { eprintln!("  shot {value} extremal {is_extremal} direct {}", descent.cost(&itinerary)); }
             is_floored = leg.limits.min_distance > 0.0 && flight.least_distance()? < leg.limits.min_distance;
             let allowed = if is_extremal { 1e-3 } else { STEPWISE_LOSS };
             if !is_floored && value < descent.cost(&itinerary) + allowed * descent.scale {
@@ -121,7 +140,10 @@ pub fn finish(leg: &Leg, mut soft: Descent, rival: f64, watch: &Watch) -> Result
                 nearly = nearly.filter(|old| cost(leg.objective, old) < value).or(Some(flight));
             }
         }
-        if is_floored || (loss <= STEPWISE_LOSS && nearly.is_some()) || (loss < STEPWISE_LOSS && !descent.is_lacking()) {
+        if is_floored
+            || (loss <= STEPWISE_LOSS && nearly.is_some())
+            || (loss < STEPWISE_LOSS && !descent.is_lacking())
+        {
             break;
         }
     }

@@ -4,22 +4,28 @@ use std::f64::consts::{PI, TAU};
 
 use super::families::{BENT, Families, MANY_TURNS, Shortfall, bending};
 use super::starts::problem;
-use crate::direct::newton::tune;
 use crate::ends::Meeting;
-use crate::flight::{Arc, Flight, Point};
+use crate::flight::{Arc, Doubt, Flight, Point};
 use crate::indirect::arrivals::rough_time;
 use crate::indirect::dynamics::{LEVEL, SIZE, TIME};
 use crate::indirect::least_time;
 use crate::indirect::problem::exact_tolerance;
-use crate::leg::Leg;
+use crate::leg::{Leg, Limits};
 use crate::orbit::elements::{semi_major_axis, state_on};
 use crate::{Error, Result, Watch};
 
 /// The direct method's work and memory grow with the turns, and it takes no more than these.
 pub const MAX_DIRECT_TURNS: f64 = 2000.0;
+/// Single shooting has been seen to miss the quickest family to a body only from this [`bending`] on, and only where
+/// its own answer sweeps more than so many radians.
+const RIVAL_BENDING: f64 = 1.0;
+const LEAST_RIVAL_SWEEP: f64 = 2.5;
 /// Until a flight of least time is found, the first paths' time grows by this factor, so many times.
 const LENGTHENING: f64 = 1.5;
 const LENGTHENINGS: usize = 7;
+/// Under a strong thrust the quickest path may all but stop turning, where the elements fail. So its semi-latus rectum
+/// is kept above the first share of the ends', and above the second if that leaves a family unsolved.
+const P_FLOORS: [f64; 2] = [0.03, 0.3];
 /// Flown again, an extremal ends within this share of its distance and of its speed, times one more than its turns.
 const MAX_MISS: f64 = 1e-8;
 /// A target whose elements and phase are this near those of a coast needs no thrust.
@@ -33,7 +39,11 @@ fn body_of(leg: &Leg) -> Option<f64> {
 
 fn require_few_direct_turns(sweep: f64) -> Result<()> {
     let turns = sweep / TAU;
-    if turns <= MAX_DIRECT_TURNS { Ok(()) } else { Err(Error::TooManyTurns { turns, limit: MAX_DIRECT_TURNS }) }
+    if turns <= MAX_DIRECT_TURNS {
+        Ok(())
+    } else {
+        Err(Error::TooManyTurns { turns, limit: MAX_DIRECT_TURNS })
+    }
 }
 
 /// The least time by single shooting, which knows neither speeds at the ends, nor solar power, nor limits.
@@ -42,12 +52,23 @@ fn shot(leg: &Leg, watch: &Watch) -> Result<Flight> {
     let shot = least_time::least_time(&problem, body_of(leg), watch)?;
     let mut start = shot.initial_state();
     start[TIME] = problem.longitude;
-    let mut flight = Flight::of_arc(leg.engine, Arc { time: 0.0, start, throttle: 1.0, steering: None }, shot.time, exact_tolerance(shot.sweep()), watch)?;
+    let mut flight = Flight::of_arc(
+        leg.engine,
+        Arc { time: 0.0, start, throttle: 1.0, steering: None },
+        shot.time,
+        exact_tolerance(shot.sweep()),
+        watch,
+    )?;
     // The final mass is free, so its costate ends at zero. What it starts with falls with the mass.
     flight.arcs[0].start[LEVEL] -= flight.end[LEVEL] / leg.engine.mass(flight.spent());
 
-    let longitude = body_of(leg).map_or(flight.end[TIME], |body| problem.meeting(body + TAU * ((shot.body() - body) / TAU).round(), shot.time).longitude);
-    let (reached, target) = (state_on(&std::array::from_fn(|i| flight.end[i]), flight.end[TIME], 1.0), state_on(&problem.to, longitude, 1.0));
+    let longitude = body_of(leg).map_or(flight.end[TIME], |body| {
+        problem.meeting(body + TAU * ((shot.body() - body) / TAU).round(), shot.time).longitude
+    });
+    let (reached, target) = (
+        state_on(&std::array::from_fn(|i| flight.end[i]), flight.end[TIME], 1.0),
+        state_on(&problem.to, longitude, 1.0),
+    );
     let misses = [(reached.position, target.position), (reached.velocity, target.velocity)];
     let allowed = MAX_MISS * (1.0 + shot.sweep() / TAU);
     let is_met = misses.iter().all(|&(own, aim)| (own - aim).norm() < allowed * aim.norm());
@@ -59,36 +80,75 @@ fn is_within_limits(leg: &Leg, flight: &Flight) -> Result<bool> {
     Ok(flight.spent() <= leg.limits.propellant && (floor == 0.0 || flight.least_distance()? >= floor))
 }
 
+/// Whether a quicker family than this extremal's is too unlikely to look for.
+fn has_no_rival(leg: &Leg, flight: &Flight) -> bool {
+    let bent = if flight.sweep() < LEAST_RIVAL_SWEEP {
+        2.0 * RIVAL_BENDING
+    } else if body_of(leg).is_some() {
+        RIVAL_BENDING
+    } else {
+        BENT
+    };
+    bending(leg, flight.end_time) < bent || flight.sweep() > MANY_TURNS * TAU
+}
+
 /// Single shooting comes first, since it is the quickest and takes any number of turns. The direct method follows
 /// where that fails, where it may have missed a quicker family, and where the leg has limits that it does not know.
 pub fn least_time(leg: &Leg, watch: &Watch) -> Result<Outcome> {
     let problem = problem(leg);
-    let is_plain = leg.engine.power.is_none() && leg.departure.meeting.speed() + leg.arrival.meeting.speed() == 0.0;
+    let is_plain =
+        leg.engine.power.is_none() && leg.departure.meeting.speed() + leg.arrival.meeting.speed() == 0.0;
     let mut duration = rough_time(&problem, body_of(leg));
     let mut known = None;
     match shot(leg, watch) {
-        Ok(flight) if tune("NOSHOT", 0.0) == 0.0 => {
+        Ok(flight) => {
             duration = flight.end_time;
             let is_valid = (leg.engine.power.is_none() || duration == 0.0) && is_within_limits(leg, &flight)?;
-            let is_sure = bending(leg, duration) < tune("DOUBT", BENT) || flight.sweep() > MANY_TURNS * TAU;
+            let is_sure = has_no_rival(leg, &flight);
             if is_valid && (duration == 0.0 || (is_plain && is_sure)) {
                 return Ok(Ok(flight));
             }
             known = is_valid.then_some(flight);
         }
         Err(error @ (Error::Cancelled | Error::TooManyTurns { .. })) => return Err(error),
-        Err(error) if is_plain && problem.rough_sweep(duration) > MAX_DIRECT_TURNS * TAU => return Err(error),
+        Err(error) if is_plain && problem.rough_sweep(duration) > MAX_DIRECT_TURNS * TAU => {
+            return Err(error);
+        }
         // The rough time leaves out the distance, so a good part of Hohmann's time is allowed for that.
-        _ => duration = duration.max(0.6 * PI * (0.5 * (semi_major_axis(&problem.from) + semi_major_axis(&problem.to))).powf(1.5)),
+        _ => {
+            duration = duration.max(
+                0.6 * PI * (0.5 * (semi_major_axis(&problem.from) + semi_major_axis(&problem.to))).powf(1.5),
+            )
+        }
     }
     require_few_direct_turns(problem.rough_sweep(duration))?;
+    if known.is_some() {
+        return descend_in_time(leg, duration, known, watch);
+    }
+    let mut outcome = Err(Shortfall::Unknown);
+    for share in P_FLOORS {
+        let limits = Limits { min_p: share * problem.from[0].min(problem.to[0]), ..leg.limits };
+        outcome = descend_in_time(&Leg { limits, ..*leg }, duration, outcome.ok(), watch)?;
+        if outcome.as_ref().map_or_else(
+            |shortfall| *shortfall != Shortfall::Unknown,
+            |flight| flight.doubt != Some(Doubt::LostRival),
+        ) {
+            break;
+        }
+    }
+    Ok(outcome)
+}
+
+/// The quickest flight that the direct method finds from first paths of this duration, or else the known one.
+fn descend_in_time(leg: &Leg, mut duration: f64, known: Option<Flight>, watch: &Watch) -> Result<Outcome> {
     let rival = known.as_ref().map_or(f64::INFINITY, |flight| flight.end_time);
     let mut families = Families::new(leg, duration, rival, watch);
+    duration = families.hasten()?;
     for _ in 0..LENGTHENINGS {
         families.try_counts(false)?;
         // A count of turns that is quicker than the best is also feasible in the best's time.
         let next = if families.rival().is_finite() { families.rival() } else { LENGTHENING * duration };
-        if (next / duration - 1.0).abs() < 0.1 || problem.rough_sweep(next) > MAX_DIRECT_TURNS * TAU {
+        if (next / duration - 1.0).abs() < 0.1 || problem(leg).rough_sweep(next) > MAX_DIRECT_TURNS * TAU {
             break;
         }
         duration = next;
@@ -102,21 +162,40 @@ pub fn least_time(leg: &Leg, watch: &Watch) -> Result<Outcome> {
 fn coast(leg: &Leg, is_count_given: bool, watch: &Watch) -> Result<Option<Flight>> {
     let (problem, time) = (problem(leg), leg.arrival.times[1]);
     let own = leg.departure.body.longitude(time);
-    let point = |longitude: f64| -> Point { std::array::from_fn(|i| match i { ..TIME => problem.from[i], TIME => longitude, _ => f64::from(i == SIZE - 1) }) };
+    let point = |longitude: f64| -> Point {
+        std::array::from_fn(|i| match i {
+            ..TIME => problem.from[i],
+            TIME => longitude,
+            _ => f64::from(i == SIZE - 1),
+        })
+    };
     let mut conditions = Vec::new();
     leg.arrival.conditions(&point(own), time, &mut conditions);
     let allowed = ON_COAST * (1.0 + problem.rough_sweep(time));
-    let is_met = conditions.iter().all(|each| each.residual < allowed && (!each.is_equality || each.residual > -allowed));
+    let is_met = conditions
+        .iter()
+        .all(|each| each.residual < allowed && (!each.is_equality || each.residual > -allowed));
     if !is_met || (is_count_given && (own - leg.arrival.body.longitude(time)).abs() > 1.0) {
         return Ok(None);
     }
-    let flight = Flight::of_arc(leg.engine, Arc::coast(0.0, point(problem.longitude)), time, exact_tolerance(problem.rough_sweep(time)), watch)?;
+    let flight = Flight::of_arc(
+        leg.engine,
+        Arc::coast(0.0, point(problem.longitude)),
+        time,
+        exact_tolerance(problem.rough_sweep(time)),
+        watch,
+    )?;
     Ok(is_within_limits(leg, &flight)?.then_some(flight))
 }
 
 /// With `is_count_given`, only the whole turns of the arrival's body will do. If the plainest starts give no flight,
 /// `before_more` may end the search with an error.
-pub fn least_fuel(leg: &Leg, is_count_given: bool, before_more: impl FnOnce() -> Result<()>, watch: &Watch) -> Result<Outcome> {
+pub fn least_fuel(
+    leg: &Leg,
+    is_count_given: bool,
+    before_more: impl FnOnce() -> Result<()>,
+    watch: &Watch,
+) -> Result<Outcome> {
     let (problem, time) = (problem(leg), leg.arrival.times[1]);
     let own = if is_count_given { leg.arrival.body.longitude(time) - problem.longitude } else { 0.0 };
     require_few_direct_turns(own.max(problem.rough_sweep(time)))?;

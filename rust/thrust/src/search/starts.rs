@@ -30,7 +30,8 @@ pub fn passage(end: &End, time: f64, other: &State) -> (Elements, f64) {
     let ahead = other.position.cross(other.velocity).cross(position).unit();
     let change = ahead * (2.0 * far / (near * (near + far))).sqrt() - velocity;
     let velocity = velocity + change * (0.7 * speed / change.norm()).min(1.0);
-    to_equinoctial(&State { position, velocity }, 1.0).map_or(own, |[p, f, g, h, k, longitude]| ([p, f, g, h, k], own.1 + wrap(longitude - own.1)))
+    to_equinoctial(&State { position, velocity }, 1.0)
+        .map_or(own, |[p, f, g, h, k, longitude]| ([p, f, g, h, k], own.1 + wrap(longitude - own.1)))
 }
 
 /// The first paths that take one time.
@@ -57,7 +58,11 @@ impl Starts {
 
     /// A body is met after whole turns more or less. An orbit may be met anywhere, so its counts are closer.
     pub fn sweep(&self, count: i32) -> f64 {
-        let spacing = if self.leg.arrival.meeting == Meeting::Orbit { (0.3 * self.outline.sweep()).min(PI) } else { TAU };
+        let spacing = if self.leg.arrival.meeting == Meeting::Orbit {
+            (0.3 * self.outline.sweep()).min(PI)
+        } else {
+            TAU
+        };
         self.outline.sweep() + spacing * f64::from(count)
     }
 
@@ -67,7 +72,10 @@ impl Starts {
         let [start, end] = self.outline.times;
         let body = arrival.body.phase + mean_motion(&arrival.body.elements) * start + TAU * f64::from(count);
         let free = departure.meeting.speed() + arrival.meeting.speed();
-        self.sweep(count) > 0.0 && (arrival.meeting == Meeting::Orbit || free.is_infinite() || problem(&self.leg).might_meet_with(body, end - start, delta_v + free))
+        self.sweep(count) > 0.0
+            && (arrival.meeting == Meeting::Orbit
+                || free.is_infinite()
+                || problem(&self.leg).might_meet_with(body, end - start, delta_v + free))
     }
 
     /// Shape 0 is the plainest. Those after the [`WINDOWS`] make a seeded random detour.

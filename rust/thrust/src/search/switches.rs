@@ -17,7 +17,8 @@ pub fn point_at(engine: &Engine, path: &Path, index: usize, share: f64) -> Point
     let [start, end] = path.ends_of(index);
     let state = between(start, end, share);
     let own = &path.segments[index];
-    let sides = if share < 0.5 { [index.wrapping_sub(1), index + 1] } else { [index + 1, index.wrapping_sub(1)] };
+    let sides =
+        if share < 0.5 { [index.wrapping_sub(1), index + 1] } else { [index + 1, index.wrapping_sub(1)] };
     let costates = sides.iter().find_map(|&side| {
         let other = path.segments.get(side).filter(|other| !other.is_stop())?;
         let distance = 0.5 * (own.width + other.width) * if side == index + 1 { 1.0 } else { -1.0 };
@@ -33,7 +34,8 @@ pub fn point_at(engine: &Engine, path: &Path, index: usize, share: f64) -> Point
 }
 
 fn primer_length(point: &Point) -> f64 {
-    let leverage = Place::new(point).leverage(std::array::from_fn(|i| point[COSTATES + i]), |costate| costate);
+    let leverage =
+        Place::new(point).leverage(std::array::from_fn(|i| point[COSTATES + i]), |costate| costate);
     crate::math::Vector(leverage).norm()
 }
 
@@ -43,7 +45,11 @@ fn primer_length(point: &Point) -> f64 {
 fn modes(path: &Path, throttles: &[f64]) -> Vec<(f64, bool)> {
     let mut arcs: Vec<(f64, bool)> = Vec::new();
     let mut close = |start: f64, [off, on]: [f64; 2], is_rising: bool| {
-        let parts = if is_rising { [(start, off, false), (start + off, on, true)] } else { [(start, on, true), (start + on, off, false)] };
+        let parts = if is_rising {
+            [(start, off, false), (start + off, on, true)]
+        } else {
+            [(start, on, true), (start + on, off, false)]
+        };
         for (time, _, is_on) in parts.into_iter().filter(|part| part.1 > 0.0) {
             if arcs.last().is_none_or(|last| last.1 != is_on) {
                 arcs.push((time, is_on));
@@ -76,7 +82,9 @@ pub fn chain(leg: &Leg, descent: &Descent) -> Chain {
         _ => descent.sharp_throttle(index),
     };
     let last = path.nodes[count].bounds.last();
-    let is_dry = leg.objective == Objective::Time && leg.limits.propellant.is_finite() && last.is_some_and(|bound| bound.slack < bound.multiplier);
+    let is_dry = leg.objective == Objective::Time
+        && leg.limits.propellant.is_finite()
+        && last.is_some_and(|bound| bound.slack < bound.multiplier);
     let throttles: Vec<f64> = match leg.objective {
         Objective::Time if !is_dry => vec![1.0; count],
         _ => middles.iter().enumerate().map(throttle).collect(),
@@ -84,7 +92,8 @@ pub fn chain(leg: &Leg, descent: &Descent) -> Chain {
     let scale = middles.iter().map(primer_length).fold(0.0, f64::max).recip();
 
     let time_at = |node: usize| path.nodes[node].state[path::TIME];
-    let segment_at = |time: f64| path.nodes.partition_point(|node| node.state[path::TIME] <= time).clamp(1, count) - 1;
+    let segment_at =
+        |time: f64| path.nodes.partition_point(|node| node.state[path::TIME] <= time).clamp(1, count) - 1;
     let node = |time: f64, is_on: bool| {
         let index = segment_at(time);
         let mut point = point_at(engine, path, index, (time - time_at(index)) / path.time_of(index));
@@ -93,7 +102,9 @@ pub fn chain(leg: &Leg, descent: &Descent) -> Chain {
     };
     let modes = modes(path, &throttles);
     let mut nodes = Vec::new();
-    for (&(start, is_on), end) in modes.iter().zip(modes.iter().skip(1).map(|mode| mode.0).chain([time_at(count)])) {
+    for (&(start, is_on), end) in
+        modes.iter().zip(modes.iter().skip(1).map(|mode| mode.0).chain([time_at(count)]))
+    {
         nodes.push(node(start, is_on));
         let mut extent = 0.0;
         for index in segment_at(start) + 1..segment_at(end) {
@@ -110,10 +121,19 @@ pub fn chain(leg: &Leg, descent: &Descent) -> Chain {
     let multipliers = [(&leg.departure, 0), (&leg.arrival, count)].map(|(end, index)| {
         let mut conditions = Vec::new();
         let own = &path.nodes[index];
-        crate::ends::End { times: crate::ends::End::ANY_TIME, ..*end }.conditions(&own.state, time_at(index), &mut conditions);
+        crate::ends::End { times: crate::ends::End::ANY_TIME, ..*end }.conditions(
+            &own.state,
+            time_at(index),
+            &mut conditions,
+        );
         let speed = end.meeting.speed();
         let known = conditions.iter().zip(&own.bounds);
-        known.map(|(condition, bound)| (condition.is_equality || bound.slack / speed < bound.multiplier * speed).then_some(bound.multiplier * scale)).collect()
+        known
+            .map(|(condition, bound)| {
+                (condition.is_equality || bound.slack / speed < bound.multiplier * speed)
+                    .then_some(bound.multiplier * scale)
+            })
+            .collect()
     });
     Chain { nodes, multipliers, is_dry }
 }

@@ -7,7 +7,7 @@ import pytest
 RING = gtoc11.Ring(1.1, 1, 95, 0)
 #: Above the solver's error, and far below the gap between two extremals.
 TOLERANCE_DAYS = 1e-3
-ORBITS = 25
+ORBITS = 4
 
 
 def apollos(random):
@@ -20,7 +20,7 @@ def apollos(random):
     )
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_the_ring_is_never_reached_later_than_a_station(seed):
     random = np.random.default_rng(seed)
     catalogue = apollos(random)

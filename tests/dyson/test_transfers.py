@@ -63,7 +63,7 @@ def test_minimum_times_match_the_reference(official, shared):
 
 def converged_share(catalogue, ids):
     questions = [Question(asteroid, 96000.0 + asteroid % 2000, None) for asteroid in ids.tolist()]
-    answers = Mission(gtoc11.Problem(), catalogue).transfers_to(RING).minimum_time(questions)
+    answers, _ = Mission(gtoc11.Problem(), catalogue).transfers_to(RING).minimum_time(questions)
     return 1 - answers.count(None) / len(answers)
 
 

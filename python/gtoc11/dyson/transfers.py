@@ -211,15 +211,15 @@ def min_time_transfer(
     mission = Mission(problem or Problem(), catalogue)
     questions, shape = _questions(mission, asteroid, departure_mjd, station, mask)
     solver = mission.transfers_to(required("ring", ring, Ring))
-    solved = iter(solver.minimum_time([question for question in questions if question]))
-    answers = [next(solved) if question else None for question in questions]
-    for row, (question, answer) in enumerate(zip(questions, answers, strict=True)):
+    solved = zip(*solver.minimum_time([question for question in questions if question]), strict=True)
+    answers = [next(solved) if question else (None, "") for question in questions]
+    for row, (question, (answer, reason)) in enumerate(zip(questions, answers, strict=True)):
         if question and not answer and not mask:
             raise ConvergenceError(
                 f"{row_prefix(row, shape)}no minimum-time transfer was found for asteroid "
-                f"{question.asteroid} from MJD {question.departure}"
+                f"{question.asteroid} from MJD {question.departure}: {reason}"
             )
-    transfers = [_described(mission, ring, answer) if answer else _NONE for answer in answers]
+    transfers = [_described(mission, ring, answer) if answer else _NONE for answer, _ in answers]
     result = _stacked(transfers, shape) if shape else transfers[0]
     if not mask:
         return result

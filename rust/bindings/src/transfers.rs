@@ -59,8 +59,12 @@ impl Transfers {
         Ok(PyArray1::from_iter(py, world.indices(&ids)?.iter().map(days)))
     }
 
-    /// `None` where no transfer was found.
-    fn minimum_time(&self, py: Python<'_>, questions: Vec<Question>) -> PyResult<Vec<Option<Quickest>>> {
+    /// For each question its answer, or `None` and the reason.
+    fn minimum_time(
+        &self,
+        py: Python<'_>,
+        questions: Vec<Question>,
+    ) -> PyResult<(Vec<Option<Quickest>>, Vec<String>)> {
         let world = self.world.get();
         let question = |&Question { asteroid, departure, station }: &Question| {
             Ok((world.index(asteroid)?, departure, station.map(|number| world.station(number)).transpose()?))
@@ -72,7 +76,15 @@ impl Transfers {
             transfer: world.py_transfer(&transfer),
             min_sun_distance_au,
         };
-        Ok(answers.into_iter().map(|answer| answer.ok().map(record)).collect())
+        Ok(answers
+            .into_iter()
+            .map(|answer| {
+                answer.map_or_else(
+                    |error| (None, error.to_string()),
+                    |found| (Some(record(found)), String::new()),
+                )
+            })
+            .unzip())
     }
 
     fn table(

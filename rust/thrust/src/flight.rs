@@ -24,7 +24,7 @@ impl Doubt {
     pub fn text(self) -> &'static str {
         match self {
             Self::Stepwise => {
-                "shooting did not converge, so the thrust is constant in short steps and the costates are approximate; it costs about 0.01% more than an extremal"
+                "shooting did not converge, so the thrust is constant in short steps and the costates are approximate, and it may not be the best"
             }
             Self::LostRival => {
                 "another family of transfers looked better, and could not be made exact, so this may not be the best"

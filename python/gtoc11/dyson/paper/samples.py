@@ -25,7 +25,8 @@ def phasing(job: Job, table: RendezvousTable) -> dict[str, Any]:
     own_rate, ring_rate = np.sqrt(MU_SUN / (AU * radii) ** 3) * DAY
     departures = flyby + problem.wait_days + 2 * np.pi / own_rate * np.arange(count) / count
     questions = [Question(asteroid, mjd, None) for mjd in departures.tolist()]
-    solved = [answer.transfer for answer in mission.transfers_to(ring).minimum_time(questions) if answer]
+    answers, _ = mission.transfers_to(ring).minimum_time(questions)
+    solved = [answer.transfer for answer in answers if answer]
     departures, arrivals, sweeps = np.reshape(
         [(row.departure, row.arrival, row.sweep) for row in solved], (-1, 3)
     ).T

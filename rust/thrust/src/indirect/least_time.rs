@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use super::arrivals::rough_time;
 use super::few_turns;
-use super::problem::{Problem, require_few_turns};
+use super::problem::{MANY_TURNS, Problem, VERY_BENT, require_few_turns};
 use super::shooting::{Goal, Shot, solve};
 use super::shot::SPIRAL_TURNS;
 use super::spiral::spirals;
@@ -37,7 +37,9 @@ pub fn extremals(problem: &Problem, body: Option<f64>, watch: &Watch) -> Result<
     if sweep < MAX_FEW_TURNS * TAU {
         found = few_turns::extremals(problem, body, time, watch)?;
     }
-    if sweep > SPIRAL_TURNS * TAU || found.first().is_some_and(Shot::is_spiral) {
+    // Averaging does not describe a few turns that each change the orbit much. The direct method takes those.
+    let is_bent = sweep < MANY_TURNS * TAU && problem.bending(problem.rough_delta_v()) > VERY_BENT;
+    if !is_bent && (sweep > SPIRAL_TURNS * TAU || found.first().is_some_and(Shot::is_spiral)) {
         match spirals(problem, body, watch) {
             Err(Error::BurnsAllMass { .. }) if !found.is_empty() => {}
             spirals => found.extend(spirals?),

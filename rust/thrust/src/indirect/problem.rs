@@ -17,6 +17,13 @@ use crate::{Error, Result};
 /// A longer spiral is refused. Its rounding grows faster than the turns, and a low orbit makes this many in three and a half years.
 pub const MAX_TURNS: f64 = 20_000.0;
 
+/// From this [`Problem::bending`] on, a count of turns may have several optima of least fuel, or of least time to an orbit.
+pub const BENT: f64 = 0.7;
+/// The same for least time to a body, which leaves less to choose.
+pub const VERY_BENT: f64 = 1.0;
+/// Beyond so many turns, neighbouring counts hardly differ, and neither do the shapes of a path.
+pub const MANY_TURNS: f64 = 12.0;
+
 /// While searching: the integrator's tolerance for a large transfer, and the step after which Newton stops.
 const SEARCH_TOLERANCE: f64 = 1e-5;
 const SEARCH_LAST_STEP: f64 = 2e-2;
@@ -95,6 +102,11 @@ impl Problem {
 
     pub fn eccentricity(&self) -> f64 {
         eccentricity(&self.from).max(eccentricity(&self.to))
+    }
+
+    /// How far a transfer with this Δv is from a linear one: the Δv over the orbital speed, plus half the eccentricity.
+    pub fn bending(&self, delta_v: f64) -> f64 {
+        delta_v / self.speed() + 0.5 * self.eccentricity()
     }
 
     /// Where the body is after this time.

@@ -12,6 +12,7 @@ use crate::direct::descent::Descent;
 use crate::direct::path::{Path, SPENT};
 use crate::direct::sketch::{Sketch, Sketched, sketch};
 use crate::flight::{Doubt, Flight};
+use crate::indirect::problem::{BENT, MANY_TURNS, VERY_BENT};
 use crate::leg::{Itinerary, Leg, Objective};
 use crate::{Result, Watch};
 
@@ -28,18 +29,14 @@ const HOPELESS_LEVEL: f64 = 2.0;
 const SPARE_LEVEL: f64 = 0.5;
 /// The search goes on past counts within this multiple of the best cost.
 const PROMISING: f64 = 1.25;
+/// Paths of about one cost are of one family if their sweeps agree to so many radians.
+const SAME_SWEEP: f64 = 0.05;
 /// A path that lacks less than this share of its thrust may lack it only because of its mesh.
 const MESH_LACK: f64 = 0.02;
-/// Beyond so many turns, neighbouring counts hardly differ, and neither do the shapes.
-pub const MANY_TURNS: f64 = 12.0;
 
-/// From this [`bending`] on, a count of turns may have several optima.
-pub const BENT: f64 = 0.7;
-
-/// How far a transfer that spends so much is from a linear one: its Δv over the orbital speed, plus half its eccentricity.
+/// That of a transfer which spends so much; see [`crate::indirect::problem::Problem::bending`].
 pub fn bending(leg: &Leg, spent: f64) -> f64 {
-    let problem = problem(leg);
-    leg.engine.delta_v(spent.min(leg.engine.endurance())) / problem.speed() + 0.5 * problem.eccentricity()
+    problem(leg).bending(leg.engine.delta_v(spent.min(leg.engine.endurance())))
 }
 
 /// What is known of a leg for which no flight was found.
@@ -63,6 +60,8 @@ pub struct Families<'a> {
     tried: BTreeMap<(i32, usize), f64>,
     /// The counts for which a start led nowhere, so that nothing is known of them.
     lost: BTreeSet<i32>,
+    /// The least cost at which a descent was given up before it had settled.
+    lost_cost: f64,
     found: Vec<Descent>,
     /// The least cost that is known to be feasible.
     rival: f64,
@@ -84,6 +83,7 @@ impl<'a> Families<'a> {
             duration,
             tried: BTreeMap::new(),
             lost: BTreeSet::new(),
+            lost_cost: f64::INFINITY,
             found: Vec::new(),
             rival,
             nearest_miss: None,
@@ -150,11 +150,14 @@ impl<'a> Families<'a> {
     }
 
     /// Takes a descent to its local optimum, keeps it if that is good, and gives its cost.
-    pub fn follow(&mut self, mut descent: Descent) -> Result<f64> {
+    fn follow(&mut self, mut descent: Descent) -> Result<f64> {
         let is_close =
             descent.sharpen(&self.itinerary, RANKING_BARRIER, self.rival * (1.0 + CLOSE), self.watch)?;
         let value = if descent.is_settled { descent.cost(&self.itinerary) } else { f64::INFINITY };
         if !is_close {
+            if !descent.is_settled {
+                self.lost_cost = self.lost_cost.min(descent.cost(&self.itinerary));
+            }
             return Ok(value - descent.margin());
         }
         if !descent.is_lacking() {
@@ -163,7 +166,7 @@ impl<'a> Families<'a> {
             self.nearest_miss = Some(descent.clone());
         }
         let is_same = |other: &Descent| {
-            (other.path.sweep() - descent.path.sweep()).abs() < 0.05
+            (other.path.sweep() - descent.path.sweep()).abs() < SAME_SWEEP
                 && (other.cost(&self.itinerary) / value - 1.0).abs() < RANKING_BARRIER
         };
         if descent.path.lack() < MESH_LACK * descent.scale && !self.found.iter().any(is_same) {
@@ -180,7 +183,11 @@ impl<'a> Families<'a> {
             self.starts.might_meet(count, self.budget() * if self.rival.is_finite() { 1.0 } else { 2.0 });
         self.is_short |= !is_possible && self.tried.is_empty();
         let descent = if is_possible { self.descent(count, shape)? } else { None };
-        let value = descent.map_or(Ok(f64::INFINITY), |descent| self.follow(descent))?;
+        let mut value = f64::INFINITY;
+        if let Some(descent) = descent {
+            value = self.follow(descent)?;
+            self.lost.extend(value.is_infinite().then_some(count));
+        }
         self.tried.insert((count, shape), value);
         Ok(value)
     }
@@ -218,7 +225,8 @@ impl<'a> Families<'a> {
     /// How many shapes the leg deserves: more, the further its transfer is from a linear one.
     fn shapes(&self) -> usize {
         let spent = self.found.iter().map(|descent| descent.path.last()[SPENT]).fold(self.rival, f64::min);
-        match bending(self.leg, spent) / BENT {
+        match bending(self.leg, spent) / if self.leg.objective == Objective::Time { VERY_BENT } else { BENT }
+        {
             _ if self.turns() > MANY_TURNS => 1,
             _ if self.rival.is_infinite() => 6,
             ..1.0 => 1,
@@ -265,12 +273,22 @@ impl<'a> Families<'a> {
         let hope = |descent: &Descent| descent.hope(&self.itinerary);
         let mut found = std::mem::take(&mut self.found);
         found.sort_by(|a, b| hope(a).total_cmp(&hope(b)));
-        let mut lost = f64::INFINITY;
+        let mut lost = self.lost_cost;
         for (rank, descent) in found.into_iter().enumerate() {
             let least = known.as_ref().map_or(f64::INFINITY, |flight| cost(objective, flight));
             let (hope, is_sure) = (hope(&descent), !descent.is_lacking());
             if hope > least * (1.0 + CLOSE) || (rank > 0 && known.is_some() && self.turns() > MANY_TURNS) {
                 break;
+            }
+            let is_twin = |flight: &Flight| {
+                (flight.sweep() - descent.path.sweep()).abs() < SAME_SWEEP
+                    && (hope / least - 1.0).abs() < 0.25 * CLOSE
+            };
+            if objective == Objective::Time
+                && known.as_ref().is_some_and(|flight| flight.doubt.is_none() && is_twin(flight))
+                && hope > least * (1.0 - 2.0 * RANKING_BARRIER)
+            {
+                continue;
             }
             match finish(self.leg, descent, least, self.watch)? {
                 // Steps must be clearly better than an extremal to take its place.

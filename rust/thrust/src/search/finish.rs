@@ -107,16 +107,12 @@ pub fn finish(leg: &Leg, mut soft: Descent, rival: f64, watch: &Watch) -> Result
             let mut finer = soft.clone();
             if finer.refine(loss)
                 && finer.sharpen(&itinerary, soft.barrier.min(30.0 * loss), f64::INFINITY, watch)?
-                && (finer.is_settled || !soft.is_settled)
             {
                 soft = finer;
             }
         }
         let mut descent = soft.clone();
         if !descent.sharpen(&itinerary, barrier, f64::INFINITY, watch)? {
-            if loss <= STEPWISE_LOSS {
-                break;
-            }
             continue;
         }
         // A lack that is the mesh's own falls as the mesh is refined.

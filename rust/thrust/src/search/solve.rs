@@ -2,24 +2,25 @@
 
 use std::f64::consts::{PI, TAU};
 
-use super::families::{BENT, Families, MANY_TURNS, Shortfall, bending};
+use super::families::{Families, Shortfall, bending};
 use super::starts::problem;
 use crate::ends::Meeting;
 use crate::flight::{Arc, Doubt, Flight, Point};
 use crate::indirect::arrivals::rough_time;
 use crate::indirect::dynamics::{LEVEL, SIZE, TIME};
 use crate::indirect::least_time;
-use crate::indirect::problem::exact_tolerance;
+use crate::indirect::problem::{BENT, MANY_TURNS, VERY_BENT, exact_tolerance};
 use crate::leg::{Leg, Limits};
 use crate::orbit::elements::{semi_major_axis, state_on};
 use crate::{Error, Result, Watch};
 
 /// The direct method's work and memory grow with the turns, and it takes no more than these.
 pub const MAX_DIRECT_TURNS: f64 = 2000.0;
-/// Single shooting has been seen to miss the quickest family to a body only from this [`bending`] on, and only where
-/// its own answer sweeps more than so many radians.
-const RIVAL_BENDING: f64 = 1.0;
+/// On fresh problems, single shooting misses the quickest family only where its own answer sweeps more than so many
+/// radians, and from a [`bending`] of [`BENT`] on to an orbit, or [`VERY_BENT`] to a body.
 const LEAST_RIVAL_SWEEP: f64 = 2.5;
+/// An eccentricity.
+const ROUND: f64 = 0.28;
 /// Until a flight of least time is found, the first paths' time grows by this factor, so many times.
 const LENGTHENING: f64 = 1.5;
 const LENGTHENINGS: usize = 7;
@@ -82,10 +83,12 @@ fn is_within_limits(leg: &Leg, flight: &Flight) -> Result<bool> {
 
 /// Whether a quicker family than this extremal's is too unlikely to look for.
 fn has_no_rival(leg: &Leg, flight: &Flight) -> bool {
-    let bent = if flight.sweep() < LEAST_RIVAL_SWEEP {
-        2.0 * RIVAL_BENDING
+    // Between near circles, the only rivals of a few turns are the other counts, which single shooting compares.
+    let is_round = flight.sweep() > 1.5 * TAU && problem(leg).eccentricity() < ROUND;
+    let bent = if flight.sweep() < LEAST_RIVAL_SWEEP || is_round {
+        2.0 * VERY_BENT
     } else if body_of(leg).is_some() {
-        RIVAL_BENDING
+        VERY_BENT
     } else {
         BENT
     };
@@ -122,10 +125,7 @@ pub fn least_time(leg: &Leg, watch: &Watch) -> Result<Outcome> {
         }
     }
     require_few_direct_turns(problem.rough_sweep(duration))?;
-    if known.is_some() {
-        return descend_in_time(leg, duration, known, watch);
-    }
-    let mut outcome = Err(Shortfall::Unknown);
+    let mut outcome = known.ok_or(Shortfall::Unknown);
     for share in P_FLOORS {
         let limits = Limits { min_p: share * problem.from[0].min(problem.to[0]), ..leg.limits };
         outcome = descend_in_time(&Leg { limits, ..*leg }, duration, outcome.ok(), watch)?;

@@ -106,7 +106,7 @@ fn thrust(criterion: &mut Criterion) {
     let starts: Vec<_> = belt()[..64].iter().map(|body| (body.elements, 0.0)).collect();
     measure(criterion, "first extremal at survey precision", starts.len(), || {
         let guesses = energy_optimal(dynamics.engine.acceleration, &[1.1, 0.0, 0.0, 0.0, 0.0], &starts, 1.0);
-        let aimed = guesses.iter().map(|guess| guess.map(|guess| Shot { goal: Goal::FreePhase, ..guess }));
+        let aimed = guesses.iter().map(|guess| guess.map(|guess| Shot { goal: Goal::FREE_PHASE, ..guess }));
         black_box(shoot(dynamics.engine.acceleration, Precision::SURVEY, aimed));
     });
 }

@@ -11,7 +11,7 @@ use crate::peer_dual::Peer;
 use crate::seeded;
 
 const DYNAMICS: Dynamics =
-    Dynamics { engine: Engine { acceleration: 0.0169, flow: 0.0 }, law: Law::MinimumTime };
+    Dynamics { engine: Engine { acceleration: 0.0169, flow: 0.0, power: None }, law: Law::MinimumTime };
 
 /// The Hamiltonian from the textbook matrix B (Betts, 2000), for x = p, f, g, h, k, L and then λ.
 fn textbook_hamiltonian(x: [Dual64; 12]) -> Dual64 {

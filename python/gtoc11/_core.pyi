@@ -13,6 +13,7 @@ __all__ = [
     "DAY",
     "MU_SUN",
     "Catalogue",
+    "Cell",
     "Dispatcher",
     "Frames",
     "Grid",
@@ -34,8 +35,10 @@ __all__ = [
     "lambert",
     "min_fuel",
     "min_time",
+    "move_cells",
     "propagate",
     "set_threads",
+    "survey",
     "threads",
     "thrust_arcs",
     "to_equinoctial",
@@ -147,6 +150,20 @@ def min_fuel(
     revolutions: _Floats,
     watch: Watch | None,
 ) -> list[Trajectory | Exception]: ...
+
+@final
+class Cell:
+    @property
+    def cost(self) -> float: ...
+    @property
+    def lack_km_s(self) -> float: ...
+
+def survey(
+    starts: _Floats, ends: _Floats, craft: _Floats, limits: _Floats, seconds: _Floats, watch: Watch | None
+) -> list[list[tuple[float, float, float, Cell | None]]]: ...
+def move_cells(
+    starts: _Floats, ends: _Floats, craft: _Floats, limits: _Floats, seconds: _Floats, cells: Sequence[Cell]
+) -> list[tuple[Cell, Trajectory | None] | None]: ...
 
 @final
 class Transfers:

@@ -25,7 +25,7 @@ _TO_EQUATOR = np.array(
 _DEGREE = 7
 _TOLERANCE_KM = 0.1
 _LONGEST_STEP_DAYS = 8.0
-_MAX_HALVINGS = 10
+_MAX_HALVINGS = 16
 _LINE_CHARACTERS = 254
 #: Row k has the polynomial's weights half-way between its nodes k and k + 1.
 _WEIGHTS = np.vander(np.arange(_DEGREE) - 3.0, _DEGREE + 1) @ np.linalg.inv(
@@ -38,9 +38,19 @@ class Arc(NamedTuple):
 
     start_mjd: float
     end_mjd: float
-    #: Ecliptic positions and velocities at these epochs.
+    #: Positions and velocities at these epochs.
     states: Callable[[Floats], tuple[Floats, Floats]]
     comment: str = ""
+
+
+class Frame(NamedTuple):
+    """Of the states that are given. Those in the file are about the equator of J2000."""
+
+    centre: str = "SUN"
+    is_ecliptic: bool = True
+
+
+HELIOCENTRIC = Frame()
 
 
 def _worst_error(positions: Floats) -> float:
@@ -52,12 +62,13 @@ def _worst_error(positions: Floats) -> float:
     return float(np.linalg.norm(found - positions[1::2], axis=1).max())
 
 
-def _sampled(name: str, arc: Arc) -> tuple[Floats, Floats]:
+def _sampled(name: str, arc: Arc, frame: Frame) -> tuple[Floats, Floats]:
+    turn = _TO_EQUATOR.T if frame.is_ecliptic else np.eye(3)
     steps = max(math.ceil((arc.end_mjd - arc.start_mjd) / _LONGEST_STEP_DAYS), _DEGREE)
     for halvings in range(_MAX_HALVINGS):
         positions, velocities = arc.states(epochs := np.linspace(*arc[:2], 2 * steps * 2**halvings + 1))
         if _worst_error(positions) < _TOLERANCE_KM:
-            return epochs[::2], np.hstack([positions[::2] @ _TO_EQUATOR.T, velocities[::2] @ _TO_EQUATOR.T])
+            return epochs[::2], np.hstack([positions[::2] @ turn, velocities[::2] @ turn])
     raise ConvergenceError(f"{name}: no step lets the arc from MJD {arc.start_mjd:.3f} be interpolated")
 
 
@@ -67,16 +78,16 @@ def _comment_line(text: str) -> str:
     return f"COMMENT {spelt}"[:_LINE_CHARACTERS] + "\n" if text else ""
 
 
-def _segment(name: str, identifier: str, arc: Arc) -> str:
-    epochs, states = _sampled(name, arc)
+def _segment(name: str, identifier: str, arc: Arc, frame: Frame) -> str:
+    epochs, states = _sampled(name, arc, frame)
     microseconds = np.round(epochs * (DAY * 1e6)).astype("timedelta64[us]")
     dates = np.datetime_as_string(np.datetime64("1858-11-17") + microseconds).tolist()
-    # The problem names no time scale. Its days are uniform, and it is heliocentric: that is TDB.
+    # The days are uniform, as in the planets' ephemerides: that is TDB.
     head = f"""
 META_START
 {_comment_line(arc.comment)}OBJECT_NAME = {name}
 OBJECT_ID = {identifier}
-CENTER_NAME = SUN
+CENTER_NAME = {frame.centre}
 REF_FRAME = EME2000
 TIME_SYSTEM = TDB
 START_TIME = {dates[0]}
@@ -90,11 +101,13 @@ META_STOP
     return head + "".join(row(date, *state) for date, state in zip(dates, states.tolist(), strict=True))
 
 
-def render_oem(name: str, identifier: str, comment: str, arcs: Sequence[Arc]) -> str:
+def render_oem(
+    name: str, identifier: str, comment: str, arcs: Sequence[Arc], frame: Frame = HELIOCENTRIC
+) -> str:
     """One segment for each arc. Readers tell objects apart by the `identifier`."""
     now = datetime.datetime.now(datetime.UTC)
     head = f"""CCSDS_OEM_VERS = 2.0
 {_comment_line(comment)}CREATION_DATE = {now:%Y-%m-%dT%H:%M:%S}
 ORIGINATOR = GTOC11
 """
-    return head + "".join(_segment(name, identifier, arc) for arc in arcs)
+    return head + "".join(_segment(name, identifier, arc, frame) for arc in arcs)

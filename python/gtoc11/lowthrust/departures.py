@@ -1,10 +1,7 @@
 """Transfers between two bodies about the Sun, by the date of the departure."""
 
-import itertools
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -12,40 +9,25 @@ from gtoc11 import _core
 from gtoc11._core import DAY, MU_SUN
 from gtoc11.astro.calendar import date_text
 from gtoc11.errors import ConvergenceError
+from gtoc11.lowthrust.bodies import Body, coast
+from gtoc11.lowthrust.flight import Flight
+from gtoc11.lowthrust.limits import Limits
 from gtoc11.lowthrust.solving import Ends, Problems
 from gtoc11.lowthrust.spacecraft import Spacecraft, first_mass_kg
-from gtoc11.lowthrust.trajectory import Answer, Flight, Trajectory, gathered
+from gtoc11.lowthrust.trajectory import Answer, Trajectory, gathered
 from gtoc11.support.progress import Task
 from gtoc11.support.types import Floats
-
-State = tuple[Floats, Floats]
 
 #: A least-time transfer ends this near to the state that the target's ephemeris gives.
 _MISS_KM = 1.0
 _MISS_KM_S = 1e-6
 #: Each new aim gains two or three digits, so that three or four solves are the rule.
 _MAX_AIMS = 10
+_ON_EDGE_DAYS = 0.01
 #: A scan takes each day of up to a year, and longer steps beyond.
 _MAX_STEPS = 366
 #: A scan reports its progress after this many dates for each thread.
 _DATES_PER_THREAD = 16
-#: A figure or a table has a row for each day, and no fewer than this for each turn that is begun.
-_ROWS_PER_TURN = 200
-#: A switch has a row this long before it and one this long after it.
-_BESIDE_SWITCH_SECONDS = 1e-3
-
-
-class Body(NamedTuple):
-    name: str
-    #: The heliocentric positions and velocities at an array of MJD.
-    state: Callable[[Floats], State]
-
-
-def coast(state: State, seconds: Floats) -> State:
-    """Each row of `state` after its `seconds` about the Sun."""
-    later = np.empty((len(seconds), 3)), np.empty((len(seconds), 3))
-    _core.propagate([*map(np.ascontiguousarray, state), seconds], MU_SUN, later, None)
-    return later
 
 
 @dataclass(frozen=True)
@@ -56,12 +38,23 @@ class Route:
     target: Body
     craft: Spacecraft
     days: float | None
+    limits: Limits = field(default_factory=Limits)
+
+    def problems(self, departures: Floats, days: Floats) -> Problems:
+        """Those of least fuel."""
+        ends = Ends(*self.origin.state(departures), *self.target.state(departures + days))
+        return Problems(ends, self.craft, MU_SUN, self.limits, False, seconds=days * DAY)
+
+    def dated(self, answer: Answer, departure: float) -> Answer:
+        names = self.origin.name, self.target.name
+        return answer._replace(names=names, depart_mjd=departure) if isinstance(answer, Flight) else answer
 
     def solve(self, departures: Floats) -> list[Answer]:
         if self.days is None:
-            return self._least_time(departures)
-        ends = Ends(*self.origin.state(departures), *self.target.state(departures + self.days))
-        return Problems(ends, self.craft, MU_SUN, False, seconds=np.array(self.days * DAY)).least_fuel()
+            answers = self._least_time(departures)
+        else:
+            answers = self.problems(departures, np.full_like(departures, self.days)).least_fuel()
+        return list(map(self.dated, answers, departures.tolist()))
 
     def _least_time(self, departures: Floats) -> list[Answer]:
         """The solver's target keeps to an ellipse, and a planet does not.
@@ -73,7 +66,7 @@ class Route:
         aim = self.target.state(departures)
         for _ in range(_MAX_AIMS):
             ends = Ends(*self.origin.state(departures[rows]), *aim)
-            found = Problems(ends, self.craft, MU_SUN, False).least_time("body")
+            found = Problems(ends, self.craft, MU_SUN, self.limits, False).least_time("body")
             answers.update(zip(rows.tolist(), found, strict=True))
             # A row without an answer has no seconds, and is not aimed again.
             seconds = np.array(gathered(found, rows.shape).seconds)
@@ -92,6 +85,12 @@ class Route:
         """What is least: the days of flight, or the propellant in kg."""
         cost = paths.seconds / DAY if self.days is None else first_mass_kg(self.craft) - paths.final_mass_kg
         return np.asarray(cost)
+
+
+def edges_at(value: float, values: Floats, *names: str) -> tuple[str, ...]:
+    """The names of those ends of a range, in days, at which `value` lies. A single value has no edges."""
+    ends = values[[0, -1]] if values[0] < values[-1] else ()
+    return tuple(name for name, end in zip(names, ends, strict=False) if abs(value - end) < _ON_EDGE_DAYS)
 
 
 def dates_between(first: float, last: float) -> Floats:
@@ -116,25 +115,6 @@ class Trip:
     def propellant_kg(self) -> float:
         return float(first_mass_kg(self.route.craft) - self.path.final_mass_kg)
 
-    def arcs(self) -> list[tuple[float, float]]:
-        """From and until which second each burn and each coast lasts."""
-        bounds = [0.0, *self.path.switch_seconds.tolist(), float(self.path.seconds)]
-        return list(itertools.pairwise(bounds))
-
-    def burns(self) -> list[tuple[float, float]]:
-        """The arcs on which the engine is on."""
-        arcs = self.arcs()
-        *_, thrusts = self.path.sample(np.mean(arcs, axis=1))
-        return [arc for arc, thrust in zip(arcs, thrusts, strict=True) if thrust.any()]
-
-    def row_seconds(self) -> Floats:
-        """Times that show the whole flight: even steps, and both sides of each switch."""
-        path = self.path
-        steps = max(math.ceil(path.seconds / DAY), _ROWS_PER_TURN * (path.revolutions + 1))
-        beside = np.add.outer(path.switch_seconds, [-_BESIDE_SWITCH_SECONDS, _BESIDE_SWITCH_SECONDS])
-        seconds: Floats = np.union1d(np.linspace(0, path.seconds, steps + 1), beside.clip(0, path.seconds))
-        return seconds
-
 
 class Scan:
     """A route's transfer for each of one or more dates."""
@@ -155,6 +135,11 @@ class Scan:
         self.failures = [None if isinstance(answer, Flight) else answer for answer in answers]
         #: Infinite for a date without a transfer.
         self.costs = np.where([failure is None for failure in self.failures], route.cost(self.paths), np.inf)
+
+    def edges(self) -> tuple[str, ...]:
+        return edges_at(
+            self.best().departure_mjd, self.departures, "the first departure", "the last departure"
+        )
 
     def best(self) -> Trip:
         """Raises the first date's failure if no date has a transfer."""

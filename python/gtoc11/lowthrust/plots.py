@@ -1,75 +1,78 @@
-"""Figures of a low-thrust transfer and of a scan of its dates. Import and use this inside `drawing()`."""
+"""The figure of a low-thrust flight. Only those who make the figure import matplotlib."""
 
-import io
+from __future__ import annotations
+
 import math
+from typing import TYPE_CHECKING
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
-from matplotlib.figure import Figure
 
-from gtoc11._core import AU, DAY, MU_SUN
-from gtoc11.astro.calendar import calendar, date_text
-from gtoc11.lowthrust.departures import Body, Scan, Trip, coast
-from gtoc11.lowthrust.spacecraft import full_thrust_n
+from gtoc11._core import AU, DAY
+from gtoc11.astro.calendar import date_text
+from gtoc11.lowthrust.bodies import coast
+from gtoc11.lowthrust.flight import AVAILABLE, MASS, POSITION, THRUST, VELOCITY, Flight, is_the_sun
 from gtoc11.support.colours import ACCENT, GREY, INK, SUN
 from gtoc11.support.types import Floats
 from gtoc11.text import plain
 
-_DOTS_PER_INCH = 150
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
 _ORBIT_POINTS = 2000
 _ARROWS_PER_TURN = 30
-#: A full thrust in the ecliptic is drawn as this share of the panel's width.
+#: Beyond so many turns, arrows and the thrust's components would hide each other.
+_FEW_TURNS = 10
+#: A full thrust in the plane is drawn as this share of the panel's width.
 _ARROW_LENGTH = 0.06
 _COMPONENT_COLOURS = {"radial": "#2a9d8f", "transverse": INK, "normal": "#b07cc6"}
 
 
-def _png(figure: Figure, trip: Trip, remark: str) -> bytes:
-    route = trip.route
-    aim = "least time" if route.days is None else f"least fuel in {route.days:g} days"
+def entitle(figure: Figure, text: str) -> None:
     # A name from a catalogue may hold dollar signs.
-    figure.suptitle(plain(f"{route.origin.name} to {route.target.name}, {aim}: {remark}"), parse_math=False)
-    figure.savefig(image := io.BytesIO(), format="png", dpi=_DOTS_PER_INCH)
-    return image.getvalue()
+    figure.suptitle(plain(text), parse_math=False)
 
 
-def _orbit_au(body: Body, mjd: float) -> Floats:
-    """One turn of the ellipse that the body is on at that date."""
-    r, v = body.state(np.full(_ORBIT_POINTS, mjd))
-    axis = 1 / (2 / np.linalg.norm(r[0]) - v[0] @ v[0] / MU_SUN)
-    period = math.tau * math.sqrt(axis**3 / MU_SUN)
-    return coast((r, v), np.linspace(0, period, _ORBIT_POINTS))[0] / AU
+def legend_above(axes: Axes) -> None:
+    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=5, frameon=False, fontsize="small")
 
 
-def _draw_path(axes: Axes, trip: Trip) -> None:
-    route = trip.route
-    path = trip.path
-    for body, mjd in ((route.origin, trip.departure_mjd), (route.target, trip.arrival_mjd)):
-        axes.plot(*_orbit_au(body, mjd).T[:2], color=GREY, linewidth=0.7)
-    r, _, _, thrust = path.sample(trip.row_seconds())
-    points = r[:, :2] / AU
-    is_on = thrust.any(axis=1)
-    axes.plot(*np.where(is_on, points.T, np.nan), color=ACCENT, linewidth=1.8, label="thrust")
+def _orbit(state: Floats, mu: float) -> Floats:
+    """One turn of the ellipse through this state, or only its position if the orbit is open."""
+    r, v = state[POSITION], state[VELOCITY]
+    binding = 2 / np.linalg.norm(r) - v @ v / mu
+    period = math.tau / math.sqrt(mu * binding**3) if binding > 0 else 0.0
+    rows = np.tile(r, (_ORBIT_POINTS, 1)), np.tile(v, (_ORBIT_POINTS, 1))
+    return coast(rows, np.linspace(0, period, _ORBIT_POINTS), mu)[0]
+
+
+def _draw_path(axes: Axes, flight: Flight, rows: Floats, up: int) -> None:
+    """With x to the right, and the coordinate `up` upwards."""
+    unit, length = ("AU", AU) if is_the_sun(flight.mu) else ("km", 1.0)
+    shown, is_spiral = [0, up], flight.solved.revolutions > _FEW_TURNS
+    for state in () if flight.orbits is None else flight.orbits:
+        axes.plot(*_orbit(state, flight.mu).T[shown] / length, color=GREY, linewidth=0.7)
+    points, is_on = rows[:, shown] / length, rows[:, THRUST].any(axis=1)
+    weight = 0.2 if is_spiral else 1
+    axes.plot(*np.where(is_on, points.T, np.nan), color=ACCENT, linewidth=1.8 * weight, label="thrust")
     if not is_on.all():
-        axes.plot(*np.where(is_on, np.nan, points.T), color=INK, linewidth=1.1, label="coast")
-    axes.plot(0, 0, "o", color=SUN, markersize=8)
+        axes.plot(*np.where(is_on, np.nan, points.T), color=INK, linewidth=1.1 * weight, label="coast")
+    axes.plot(0, 0, "o", color=SUN if unit == "AU" else GREY, markersize=8)
     axes.plot(*points[0], "o", color=INK, label="departure")
     axes.plot(*points[-1], "s", color=INK, markerfacecolor="white", label="arrival")
-
-    r, _, _, thrust = path.sample(np.linspace(0, path.seconds, _ARROWS_PER_TURN * (path.revolutions + 1)))
-    is_on = thrust.any(axis=1)
-    arrows = thrust[is_on, :2] / full_thrust_n(route.craft)
-    axes.quiver(
-        *r[is_on, :2].T / AU, *arrows.T, color=ACCENT, alpha=0.6, scale=1 / _ARROW_LENGTH, width=0.003
-    )
-    axes.set(xlabel="x (AU), ecliptic of J2000", ylabel="y (AU)")
-    axes.set_aspect("equal", adjustable="datalim")
-    axes.margins(_ARROW_LENGTH)
-    _legend_above(axes)
-
-
-def _legend_above(axes: Axes) -> None:
-    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=4, frameon=False, fontsize="small")
+    for name, point, rise in zip(flight.names, points[[0, -1]], (-13, 7), strict=True):
+        label = plain(str(name))
+        axes.annotate(label, point, (0, rise), textcoords="offset points", ha="center", parse_math=False)
+    if up == 1 and not is_spiral:
+        count = _ARROWS_PER_TURN * (flight.solved.revolutions + 1)
+        marks = flight.sample(np.linspace(0, flight.solved.seconds, count))
+        marks = marks[marks[:, THRUST].any(axis=1)]
+        arrows = marks[:, THRUST].T[shown] / flight.thrust_n
+        axes.quiver(
+            *marks.T[shown] / length, *arrows, color=ACCENT, alpha=0.6, scale=1 / _ARROW_LENGTH, width=0.003
+        )
+    axes.set(xlabel=f"x ({unit})", ylabel=f"{'xyz'[up]} ({unit})")
+    axes.margins(2 * _ARROW_LENGTH, 2 * _ARROW_LENGTH * up)
 
 
 def _unit(vectors: Floats) -> Floats:
@@ -77,51 +80,38 @@ def _unit(vectors: Floats) -> Floats:
     return units
 
 
-def _draw_engine(thrust_axes: Axes, mass_axes: Axes, trip: Trip) -> None:
-    seconds = trip.row_seconds()
-    days = seconds / DAY
-    r, v, mass, thrust = trip.path.sample(seconds)
-    radial = _unit(r)
-    normal = _unit(np.cross(r, v))
-    magnitude = np.linalg.norm(thrust, axis=1)
-    thrust_axes.fill_between(days, magnitude, color=ACCENT, alpha=0.2, linewidth=0, label="magnitude")
+def _draw_thrust(axes: Axes, flight: Flight, days: Floats, rows: Floats) -> None:
+    thrust, radial = rows[:, THRUST], _unit(rows[:, POSITION])
+    normal = _unit(np.cross(radial, rows[:, VELOCITY]))
+    axes.fill_between(
+        days, np.linalg.norm(thrust, axis=1), color=ACCENT, alpha=0.2, linewidth=0, label="used"
+    )
+    axes.plot(days, rows[:, AVAILABLE], "--", color=ACCENT, linewidth=1, label="available")
+    width = 0.2 if flight.solved.revolutions > _FEW_TURNS else 1.1
     directions = (radial, np.cross(normal, radial), normal)
     for (name, colour), direction in zip(_COMPONENT_COLOURS.items(), directions, strict=True):
-        thrust_axes.plot(days, (thrust * direction).sum(axis=1), color=colour, linewidth=1.1, label=name)
-    thrust_axes.set(ylabel="Thrust (N)", xlim=(0, days[-1]))
-    _legend_above(thrust_axes)
-    mass_axes.plot(days, mass, color=INK)
-    mass_axes.set(xlabel="Days since the departure", ylabel="Mass (kg)", xlim=(0, days[-1]))
+        axes.plot(days, (thrust * direction).sum(axis=1), color=colour, linewidth=width, label=name)
+    axes.set(ylabel="Thrust (N)", xmargin=0)
+    legend_above(axes)
 
 
-def render_trip(trip: Trip) -> bytes:
-    """The path from the ecliptic's north, the thrust and the mass, as a PNG."""
-    figure = Figure((11.5, 5.6), layout="constrained")
-    panels = figure.subplot_mosaic([["path", "thrust"], ["path", "mass"]])
+def draw_flight(figure: Figure, flight: Flight) -> None:
+    """The path from above and from the side, the thrust and the mass."""
+    figure.set_size_inches(11.5, 7)
+    layout = [["above", "thrust"], ["above", "thrust"], ["side", "mass"]]
+    panels = figure.subplot_mosaic(layout)  # type: ignore[arg-type]
     for axes in panels.values():
         axes.spines[["top", "right"]].set_visible(False)
-    _draw_path(panels["path"], trip)
-    _draw_engine(panels["thrust"], panels["mass"], trip)
-    dates = (date_text(mjd).partition("T")[0] for mjd in (trip.departure_mjd, trip.arrival_mjd))
-    return _png(figure, trip, " to ".join(dates))
-
-
-def render_scan(scan: Scan) -> bytes:
-    """The time of flight or the propellant by the date of the departure, as a PNG."""
-    best = scan.best()
-    figure = Figure((9, 4.5), layout="constrained")
-    axes = figure.add_subplot(xlabel="Departure")
-    axes.set_ylabel("Time of flight (days)" if scan.route.days is None else "Propellant (kg)")
-    axes.spines[["top", "right"]].set_visible(False)
-    dates = calendar(scan.departures)
-    solved = np.isfinite(scan.costs)
-    # Points, since the cost jumps where another count of turns becomes the best.
-    axes.plot(dates[solved], scan.costs[solved], ".", color=INK, markersize=4)
-    axes.plot(calendar([best.departure_mjd]), scan.costs.min(), "o", color=ACCENT, label="best")
-    if not solved.all():
-        floor = np.full((~solved).sum(), 0.015)
-        axes.plot(dates[~solved], floor, "|", color=GREY, transform=axes.get_xaxis_transform(), label="none")
-    axes.xaxis.set_major_locator(locator := AutoDateLocator())  # type: ignore[no-untyped-call]
-    axes.xaxis.set_major_formatter(ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
-    _legend_above(axes)
-    return _png(figure, best, f"best on {date_text(best.departure_mjd)}")
+    seconds = flight.row_seconds()
+    rows, days = flight.sample(seconds), seconds / DAY
+    _draw_path(panels["above"], flight, rows, 1)
+    _draw_path(panels["side"], flight, rows, 2)
+    panels["above"].set_aspect("equal", adjustable="datalim")
+    legend_above(panels["above"])
+    _draw_thrust(panels["thrust"], flight, days, rows)
+    panels["mass"].plot(days, rows[:, MASS], color=INK)
+    panels["mass"].set(xlabel="Days since the departure", ylabel="Mass (kg)", xmargin=0)
+    title = "{} to {} in {:,.1f} days".format(*flight.names, days[-1])
+    if flight.depart_mjd is not None:
+        title += ": {} to {}".format(*(date_text(flight.depart_mjd + day)[:10] for day in days[[0, -1]]))
+    entitle(figure, title)

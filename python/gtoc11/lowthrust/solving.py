@@ -13,8 +13,11 @@ from gtoc11._core import MU_SUN
 from gtoc11.astro.arrays import MU_UNIT, Durations, as_floats, as_vectors, common_shape
 from gtoc11.astro.checked import require_one_of
 from gtoc11.errors import InputError
-from gtoc11.lowthrust.spacecraft import Spacecraft, engine, mass_and_thrust, positive
-from gtoc11.lowthrust.trajectory import Answer, Flight, Trajectory, gathered, of_row, warn_of_doubts
+from gtoc11.lowthrust.flight import Flight, is_the_sun
+from gtoc11.lowthrust.limits import Limits, checked_limits
+from gtoc11.lowthrust.numbers import positive
+from gtoc11.lowthrust.spacecraft import Spacecraft, full_thrust_n, solver_numbers
+from gtoc11.lowthrust.trajectory import Answer, Trajectory, gathered, of_row, warn_of_doubts
 from gtoc11.support.types import Floats, Mask
 
 Target = Literal["body", "orbit"]
@@ -45,15 +48,21 @@ def _turns(revolutions: ArrayLike, mask: bool) -> Floats:
 class Problems:
     """Arguments that are broadcast to common rows. With `mask`, a masked element spoils only its row."""
 
-    def __init__(self, ends: Ends, craft: Spacecraft, mu: ArrayLike, mask: bool, **numbers: Floats) -> None:
+    def __init__(
+        self, ends: Ends, craft: Spacecraft, mu: ArrayLike, limits: Limits, mask: bool, **numbers: Floats
+    ) -> None:
         if not isinstance(craft, Spacecraft):
             raise InputError(f"craft must be a Spacecraft, not {craft!r:.60}")
         numbers["mu"] = positive("mu", mu, MU_UNIT)
+        if craft.power and not is_the_sun(numbers["mu"]):
+            raise InputError("craft's power falls with the distance from the centre, so mu must be the Sun's")
+        numbers |= limits._asdict()
         # Each has a last axis, on which a number stands alone.
         self._arrays = {name: _vector(name, value, mask) for name, value in ends._asdict().items()}
         self._arrays |= {name: array[..., None] for name, array in numbers.items()}
-        self._arrays["craft"] = np.concatenate(np.broadcast_arrays(engine(craft), mass_and_thrust(craft)), -1)
+        self._arrays["craft"] = solver_numbers(craft)
         self.shape = common_shape({name: array.shape[:-1] for name, array in self._arrays.items()})
+        self._arrays["thrust"] = np.asarray(full_thrust_n(craft))[..., None]
 
     def _rows(self, name: str) -> Floats:
         array = self._arrays[name]
@@ -61,22 +70,24 @@ class Problems:
         rows[...] = array
         return rows.reshape(-1, array.shape[-1])
 
-    def _common(self) -> tuple[Floats, Floats, Floats, Floats]:
-        """The starts, the ends, the spacecraft and the limits, as the solver takes them."""
-        starts = np.hstack([self._rows("r0"), self._rows("v0")])
-        ends = np.hstack([self._rows("r1"), self._rows("v1")])
-        none = np.zeros((len(starts), 3))
-        craft = np.hstack([self._rows("craft")[:, :3], none])
-        return starts, ends, craft, np.hstack([self._rows("mu"), none])
+    def _joined(self, *names: str) -> Floats:
+        return np.hstack([self._rows(name) for name in names])
 
-    def _answers(self, solved: Sequence[_core.Trajectory | Exception]) -> list[Answer]:
+    def missions(self) -> tuple[Floats, Floats, Floats, Floats]:
+        """The starts, the ends, the spacecraft and the limits, as the solver takes them."""
+        ends = self._joined("r0", "v0"), self._joined("r1", "v1")
+        return *ends, self._rows("craft"), self._joined("mu", *Limits._fields)
+
+    def answers(self, solved: Sequence[_core.Trajectory | Exception]) -> list[Answer]:
+        orbits = self._joined(*Ends._fields).reshape(-1, 2, 6)
+        numbers = np.hstack([self._rows("craft")[:, 2:3], self._joined("thrust", "mu")]).tolist()
         return [
-            found if isinstance(found, Exception) else Flight(found, mass, thrust)
-            for found, (mass, thrust) in zip(solved, self._rows("craft")[:, 2:].tolist(), strict=True)
+            found if isinstance(found, Exception) else Flight(found, mass_kg, thrust_n, mu, own)
+            for found, (mass_kg, thrust_n, mu), own in zip(solved, numbers, orbits, strict=True)
         ]
 
     def least_time(self, target: Target) -> list[Answer]:
-        return self._answers(_core.min_time(*self._common(), target == "orbit", None))
+        return self.answers(_core.min_time(*self.missions(), target == "orbit", None))
 
     def least_fuel(self) -> list[Answer]:
         """Of problems with `seconds`, and perhaps `revolutions`."""
@@ -86,7 +97,7 @@ class Problems:
             turns = self._rows("revolutions").ravel()
             # The solver takes NaN turns for any count. A masked count must spoil its row instead.
             seconds[np.isnan(turns)] = np.nan
-        return self._answers(_core.min_fuel(*self._common(), seconds, turns, None))
+        return self.answers(_core.min_fuel(*self.missions(), seconds, turns, None))
 
 
 def _result(
@@ -112,6 +123,9 @@ def min_time(
     target: Target = ...,
     mu: ArrayLike = ...,
     *,
+    launch_speed_km_s: ArrayLike = ...,
+    arrival_speed_km_s: ArrayLike | None = ...,
+    min_distance_km: ArrayLike = ...,
     mask: Literal[False] = ...,
 ) -> Trajectory: ...
 @overload
@@ -124,6 +138,9 @@ def min_time(
     target: Target = ...,
     mu: ArrayLike = ...,
     *,
+    launch_speed_km_s: ArrayLike = ...,
+    arrival_speed_km_s: ArrayLike | None = ...,
+    min_distance_km: ArrayLike = ...,
     mask: Literal[True],
 ) -> tuple[Trajectory, Mask]: ...
 def min_time(
@@ -135,12 +152,15 @@ def min_time(
     target: Target = "body",
     mu: ArrayLike = MU_SUN,
     *,
+    launch_speed_km_s: ArrayLike = 0,
+    arrival_speed_km_s: ArrayLike | None = 0,
+    min_distance_km: ArrayLike = 0,
     mask: bool = False,
 ) -> Trajectory | tuple[Trajectory, Mask]:
     """The quickest low-thrust transfer to a body or to an orbit. It needs no first guess.
 
-    The engine is on throughout. The result is the best extremal that was found, and is not proven to be
-    the global optimum. The states, the spacecraft's numbers and `mu` broadcast against each other.
+    The engine is on throughout, unless the dry mass leaves too little propellant for that. The result is the
+    best that was found, and is not proven to be the global optimum. All the numbers broadcast.
 
     If the solver has a sign that an answer may not be the best, or is not exact, it logs one warning for
     the call on the "gtoc11" logger.
@@ -158,6 +178,11 @@ def min_time(
         any point of that ellipse will do.
     mu : float or array
         The central body's gravitational parameter, in km³/s². The default is the Sun's.
+    launch_speed_km_s, arrival_speed_km_s : float or array
+        The most that the velocity may differ from `v0` at the departure, and from the target's at the
+        arrival, in any direction and at no cost. An arrival speed of `math.inf` or `None` is a flyby.
+    min_distance_km : float or array
+        The least distance from the centre, along the whole path.
     mask : bool
         Whether to mark the rows that have no answer, instead of raising an exception for the first.
 
@@ -173,9 +198,10 @@ def min_time(
     ------
     InputError
         If a number is not finite, an orbit is open, the orbits are inclined by more than 120° to each
-        other, or the transfer would take more than 20,000 turns.
+        other, an end lies below `min_distance_km`, or the transfer would take more than 20,000 turns. With
+        a speed, solar power, or a dry mass or a distance that binds, the limit is 2,000 turns.
     NoSolutionError
-        If the spacecraft would burn more than 99% of its mass.
+        If no flight was found within the propellant, which is at most 99% of the mass.
     ConvergenceError
         If a transfer may exist, and none was found.
 
@@ -187,7 +213,10 @@ def min_time(
     <Trajectory: 267.908 days, Δv 11.12 km/s, final mass 1027.93 kg>
     """
     require_one_of("target", target, ("body", "orbit"))
-    problems = Problems(Ends(r0, v0, r1, v1), craft, mu, mask)
+    limits = checked_limits(launch_speed_km_s, arrival_speed_km_s, min_distance_km)
+    if target == "orbit" and limits.arrival_speed_km_s.any():
+        raise InputError('arrival_speed_km_s is relative to a body, so it needs target="body"')
+    problems = Problems(Ends(r0, v0, r1, v1), craft, mu, limits, mask)
     return _result(problems.least_time(target), problems.shape, mask)
 
 
@@ -202,6 +231,9 @@ def min_fuel(
     revolutions: ArrayLike | None = ...,
     mu: ArrayLike = ...,
     *,
+    launch_speed_km_s: ArrayLike = ...,
+    arrival_speed_km_s: ArrayLike | None = ...,
+    min_distance_km: ArrayLike = ...,
     mask: Literal[False] = ...,
 ) -> Trajectory: ...
 @overload
@@ -215,6 +247,9 @@ def min_fuel(
     revolutions: ArrayLike | None = ...,
     mu: ArrayLike = ...,
     *,
+    launch_speed_km_s: ArrayLike = ...,
+    arrival_speed_km_s: ArrayLike | None = ...,
+    min_distance_km: ArrayLike = ...,
     mask: Literal[True],
 ) -> tuple[Trajectory, Mask]: ...
 def min_fuel(
@@ -227,13 +262,16 @@ def min_fuel(
     revolutions: ArrayLike | None = None,
     mu: ArrayLike = MU_SUN,
     *,
+    launch_speed_km_s: ArrayLike = 0,
+    arrival_speed_km_s: ArrayLike | None = 0,
+    min_distance_km: ArrayLike = 0,
     mask: bool = False,
 ) -> Trajectory | tuple[Trajectory, Mask]:
     """The low-thrust transfer that burns the least propellant in a given time. It needs no first guess.
 
-    The engine is either at full thrust or off. Under a constant acceleration, the Δv is least. The result
-    is the best extremal that was found, and is not proven to be the global optimum. The states, the times,
-    the spacecraft's numbers, `revolutions` and `mu` broadcast against each other.
+    The engine gives all the thrust that is available, or none. Under a constant acceleration, the Δv is
+    least. The result is the best that was found, and is not proven to be the global optimum. All the numbers
+    broadcast.
 
     If the solver has a sign that an answer may not be the best, or is not exact, it logs one warning for
     the call on the "gtoc11" logger.
@@ -252,6 +290,11 @@ def min_fuel(
         The whole turns of true longitude on the way. By default, the best count is found.
     mu : float or array
         The central body's gravitational parameter, in km³/s². The default is the Sun's.
+    launch_speed_km_s, arrival_speed_km_s : float or array
+        The most that the velocity may differ from `v0` at the departure, and from the target's at the
+        arrival, in any direction and at no cost. An arrival speed of `math.inf` or `None` is a flyby.
+    min_distance_km : float or array
+        The least distance from the centre, along the whole path.
     mask : bool
         Whether to mark the rows that have no answer, instead of raising an exception for the first.
 
@@ -269,7 +312,7 @@ def min_fuel(
         As in `min_time`, but the limit is 2,000 turns; and if the time of flight is not positive.
     NoSolutionError
         If the time is too short, in which case the message gives the least time; if the thrust is too
-        weak for the `revolutions`; or if the spacecraft would burn more than 99% of its mass.
+        weak for the `revolutions`; or if the propellant is too little, and then it says by how much.
     ConvergenceError
         If a transfer may exist, and none was found.
 
@@ -284,5 +327,6 @@ def min_fuel(
     numbers = {"seconds": as_floats("seconds", seconds, "s", masked_as_nan=mask)}
     if revolutions is not None:
         numbers["revolutions"] = _turns(revolutions, mask)
-    problems = Problems(Ends(r0, v0, r1, v1), craft, mu, mask, **numbers)
+    limits = checked_limits(launch_speed_km_s, arrival_speed_km_s, min_distance_km)
+    problems = Problems(Ends(r0, v0, r1, v1), craft, mu, limits, mask, **numbers)
     return _result(problems.least_fuel(), problems.shape, mask)

@@ -5,54 +5,29 @@ from __future__ import annotations
 import logging
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
-from typing import Any, NamedTuple, TypeVar
+from functools import cached_property, partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gtoc11 import _core
 from gtoc11.astro.arrays import Durations, as_floats, common_shape, row_prefix
+from gtoc11.astro.epochs import Dates, checked_epochs
 from gtoc11.errors import InputError
-from gtoc11.lowthrust.spacecraft import frozen
+from gtoc11.lowthrust.flight import MASS, POSITION, THRUST, TITLES, VELOCITY, Flight
+from gtoc11.lowthrust.flight_files import frame_of, render_csv, render_ephemeris
+from gtoc11.lowthrust.numbers import frozen
+from gtoc11.lowthrust.plots import draw_flight
+from gtoc11.support.drawing import plotted
+from gtoc11.support.files import PathLike, write_atomically
 from gtoc11.support.types import Floats, Integers
 
-#: A time may lie outside the flight by this share of it, as after a conversion of units.
-_ROUNDING = 1e-9
-#: The columns of `_core.Trajectory.sample`.
-_POSITION = slice(0, 3)
-_VELOCITY = slice(3, 6)
-_MASS = 6
-_THRUST = slice(7, 10)
-_WIDTH = 11
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _Field = TypeVar("_Field")
-
-
-class Flight(NamedTuple):
-    """One row's answer. The solver works in shares of the first mass and of the full thrust."""
-
-    solved: _core.Trajectory
-    mass_kg: float
-    thrust_n: float
-
-    @property
-    def doubt(self) -> str | None:
-        """The solver's sign that this may not be the best answer, or is not exact."""
-        return self.solved.doubt
-
-    def sample(self, seconds: Floats) -> Floats:
-        """A row for each of the `seconds`, which have one axis."""
-        end = self.solved.seconds
-        if (outside := ~(abs(seconds - end / 2) <= end * (0.5 + _ROUNDING))).any():
-            raise InputError(
-                f"seconds must lie within the flight, from 0 to {end:.15g}; not {seconds[outside][0]:.15g}"
-            )
-        rows: Floats = np.array(self.solved.sample(seconds.clip(0, end))).reshape(-1, _WIDTH)
-        rows[:, _MASS] *= self.mass_kg
-        rows[:, _THRUST] *= self.thrust_n
-        return rows
-
 
 #: A row's flight, or why it has none.
 Answer = Flight | Exception
@@ -86,7 +61,8 @@ class Trajectory:
     """What `min_time` and `min_fuel` return: one trajectory, or an array of them.
 
     It has `seconds`, `final_mass_kg`, `delta_v_km_s`, `revolutions`, `switch_seconds` and `costates`, and
-    `sample` gives the state and the thrust at any time. The figures of one trajectory are numbers. Those
+    `sample` gives the state and the thrust at any time. `table`, `plot` and `save` show one whole flight.
+    The figures of one trajectory are numbers. Those
     of a batch are arrays of the batch's shape, and indexing works as in numpy, so that ``path[k]`` is one
     trajectory. A row that ``mask=True`` has marked as not good holds zeros, and its `status` says why.
 
@@ -148,9 +124,9 @@ class Trajectory:
 
     @cached_property
     def switch_seconds(self) -> Floats | NDArray[np.object_]:
-        """The seconds since the departure at which the engine goes on or off.
+        """The seconds since the departure at which the thrust jumps, as when the engine goes on or off.
 
-        The array is empty for least time. A batch has an array of objects, with one such for each row.
+        A batch has an array of objects, with one such for each row.
         """
         switches = (
             frozen(np.array(answer.solved.switch_seconds if isinstance(answer, Flight) else [], float))
@@ -196,18 +172,90 @@ class Trajectory:
         times = as_floats("seconds", seconds, "s")
         if self._answers.ndim:
             rows = self._sample_batch(times)
-        elif isinstance(answer := self._answers.item(), Flight):
-            rows = answer.sample(times.ravel()).reshape(*times.shape, _WIDTH)
         else:
-            raise of_row(answer, 0, ())
-        return rows[..., _POSITION], rows[..., _VELOCITY], rows[..., _MASS][()], rows[..., _THRUST]
+            rows = flight_of(self).sample(times.ravel()).reshape(*times.shape, len(TITLES))
+        return rows[..., POSITION], rows[..., VELOCITY], rows[..., MASS][()], rows[..., THRUST]
+
+    def table(self) -> dict[str, Floats]:
+        """The flight as a dict of columns, which pandas and astropy take.
+
+        There is a row at least every day and 200 times a turn, and one a millisecond before and after each
+        switch. Use `sample` for other times.
+
+        Returns
+        -------
+        dict of ndarray
+            `seconds`; `epoch_mjd` if the date is known; `x_km` to `vz_km_s`; `mass_kg`; `thrust_x_n` to
+            `thrust_z_n`; and `available_n`, the thrust that the power and the duty cycle allow.
+        """
+        return flight_of(self).table()
+
+    def plot(self, file: PathLike | None = None, *, names: tuple[str, str] | None = None) -> Figure:
+        """Draws the path from above and from the side, the thrust against what was available, and the mass.
+
+        Parameters
+        ----------
+        file : path, optional
+            An image to write, such as "leg.png". Without it, the figure is pyplot's, for `plt.show()`.
+        names : pair of str, optional
+            The labels of the two bodies.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+        """
+        flight = flight_of(self)
+        if names is not None and (isinstance(names, str) or len(names) != len(flight.names)):
+            raise InputError(f"names must be those of the two bodies, not {names!r:.60}")
+        return plotted(partial(draw_flight, flight=flight._replace(names=names or flight.names)), file)
+
+    def save(
+        self,
+        file: PathLike,
+        depart: Dates | None = None,
+        *,
+        centre: str | None = None,
+        plane: str | None = None,
+    ) -> None:
+        """Writes the flight as CSV, with the columns of `table`, or as a CCSDS ephemeris.
+
+        Parameters
+        ----------
+        file : path
+            Its name ends in .csv or .oem. A file of that name is replaced.
+        depart : date, optional
+            The date of the departure. An ephemeris needs it, unless the path came with its dates.
+        centre : str, optional
+            For an ephemeris, the central body's name. The Sun, the planets and the Moon are known by `mu`.
+        plane : {"ecliptic", "equator"}, optional
+            For an ephemeris, the plane of J2000 to which the problem's states refer. The default is the
+            ecliptic about the Sun, and the Earth's equator about any other body. The file is in EME2000.
+
+        Raises
+        ------
+        InputError
+            If the name has another ending, something that an ephemeris needs is missing, or the file
+            cannot be written.
+        """
+        flight, path = flight_of(self), Path(file)
+        if depart is not None:
+            if (epoch := checked_epochs("depart", depart)).ndim:
+                raise InputError(f"depart must be one date, not an array of shape {epoch.shape}")
+            flight = flight._replace(depart_mjd=float(epoch))
+        match path.suffix.lower():
+            case ".csv":
+                write_atomically({path: render_csv(flight)})
+            case ".oem":
+                write_atomically({path: render_ephemeris(flight, frame_of(flight, centre, plane))})
+            case _:
+                raise InputError(f"{path}: the name must end in .csv or .oem")
 
     def _sample_batch(self, times: Floats) -> Floats:
         batch = self._answers.shape
         shape = common_shape({"the trajectories": batch, "seconds": times.shape})
         owners = np.broadcast_to(np.arange(self._answers.size).reshape(batch), shape).ravel()
         times = np.broadcast_to(times, shape).ravel()
-        rows = np.zeros((len(times), _WIDTH))
+        rows = np.zeros((len(times), len(TITLES)))
         # Broadcasting gives each trajectory equally many times.
         places = np.argsort(owners, kind="stable").reshape(self._answers.size, -1) if len(times) else ()
         for row, (answer, own) in enumerate(zip(self._answers.flat, places, strict=False)):
@@ -216,7 +264,7 @@ class Trajectory:
                     rows[own] = answer.sample(times[own])
             except InputError as error:
                 raise of_row(error, row, batch) from None
-        return rows.reshape(*shape, _WIDTH)
+        return rows.reshape(*shape, len(TITLES))
 
     def __len__(self) -> int:
         if not self._answers.ndim:
@@ -247,6 +295,17 @@ class Trajectory:
             f"<Trajectory: {self.seconds / _core.DAY:.6g} days, Δv {self.delta_v_km_s:.4g} km/s, "
             f"final mass {self.final_mass_kg:.6g} kg>"
         )
+
+
+def flight_of(path: Trajectory) -> Flight:
+    """Raises the reason if there is none."""
+    if path._answers.ndim:
+        raise InputError(
+            f"this is a batch of shape {path._answers.shape}; choose one trajectory, as in paths[0]"
+        )
+    if not isinstance(answer := path._answers.item(), Flight):
+        raise of_row(answer, 0, ())
+    return answer
 
 
 def gathered(answers: Sequence[Answer], shape: tuple[int, ...]) -> Trajectory:

@@ -5,24 +5,24 @@ from collections.abc import Mapping
 from functools import cached_property, partial
 from pathlib import Path
 
-import numpy as np
-
 from gtoc11._core import DAY
 from gtoc11.astro.calendar import date_text
-from gtoc11.astro.catalogue import Asteroids, find_body
+from gtoc11.astro.catalogue import Asteroids
 from gtoc11.astro.epochs import as_epochs
-from gtoc11.astro.oem import Arc, render_oem
-from gtoc11.astro.planets import PLANETS, planet_state
+from gtoc11.astro.oem import HELIOCENTRIC
 from gtoc11.errors import InputError
-from gtoc11.lowthrust.departures import Body, Route, Scan, State, Trip, dates_between
-from gtoc11.lowthrust.flight_csv import render_flight
-from gtoc11.lowthrust.trajectory import warn_of_doubts
-from gtoc11.support.csv_files import render_records
+from gtoc11.lowthrust.best import BestTransfer
+from gtoc11.lowthrust.bodies import Body, planet, small_body
+from gtoc11.lowthrust.date_plots import draw_scan
+from gtoc11.lowthrust.departures import Route, Scan, Trip, dates_between
+from gtoc11.lowthrust.flight_files import render_csv, render_ephemeris
+from gtoc11.lowthrust.plots import draw_flight
+from gtoc11.lowthrust.trajectory import flight_of, warn_of_doubts
+from gtoc11.support.csv_files import render_columns, render_records
+from gtoc11.support.drawing import png
+from gtoc11.support.files import refuse_to_replace, write_atomically
 from gtoc11.support.progress import Task
 from gtoc11.support.types import Floats
-
-#: The rows of a shorter arc would not have epochs of their own in an OEM, which counts microseconds.
-_SHORTEST_SEGMENT_SECONDS = 1e-3
 
 
 class Bodies:
@@ -46,14 +46,10 @@ class Bodies:
         return Chosen.of(self.catalogue_file, self._columns, epoch=self._epoch, extras=extras).catalogue
 
     def _named(self, text: str) -> Body:
-        if text.lower() in PLANETS:
-            return Body(text.capitalize(), partial(planet_state, text))
-        catalogue = self._catalogue
-        number = find_body(catalogue, text, f", nor one of {', '.join(PLANETS)}")
-        self.catalogue_used = catalogue.description
-        # A table of designations is numbered by its rows, so the name shows which body the id has found.
-        name = catalogue.names[int(np.searchsorted(catalogue.ids, number))]
-        return Body(f"Asteroid {number}" + f" ({name})" * bool(name), partial(catalogue.state, number))
+        if body := planet(text):
+            return body
+        self.catalogue_used = self._catalogue.description
+        return small_body(self._catalogue, text)
 
     def pair(self, origin: str, target: str) -> tuple[Body, Body]:
         first, second = map(self._named, (origin, target))
@@ -98,47 +94,24 @@ def scan_records(found: Scan) -> list[dict[str, object]]:
     return records
 
 
-def _ephemeris(trip: Trip) -> str:
-    """A segment for each burn and each coast, since no polynomial follows a jump in the acceleration."""
-
-    def states(epochs: Floats) -> State:
-        seconds = (epochs - trip.departure_mjd) * DAY
-        r, v, _, _ = trip.path.sample(seconds.clip(0, trip.path.seconds))
-        return r, v
-
-    arcs = [
-        Arc(trip.departure_mjd + start / DAY, trip.departure_mjd + end / DAY, states)
-        for start, end in trip.arcs()
-        if end - start > _SHORTEST_SEGMENT_SECONDS
-    ]
-    # The format is ASCII, which an asteroid's name need not be.
-    origin, target = (body.name.partition(" (")[0] for body in (trip.route.origin, trip.route.target))
-    return render_oem("SPACECRAFT", "SPACECRAFT", f"Low-thrust transfer from {origin} to {target}", arcs)
-
-
-def write_files(out: Path, found: Scan, catalogue_file: Path | str | None, is_scan: bool) -> list[Path]:
-    """Writes the best transfer, and the scan if it is one. Returns the files."""
-    from gtoc11.support.drawing import drawing
-    from gtoc11.support.files import refuse_to_replace, write_atomically
-
-    trip = found.best()
-    seconds = trip.row_seconds()
-    r, v, mass_kg, thrust_n = trip.path.sample(seconds)
-    files: dict[Path, str | bytes] = {
-        out / "trajectory.csv": render_flight(
-            trip.departure_mjd, seconds, (r, v, np.asarray(mass_kg), thrust_n)
-        ),
-        out / "trajectory.oem": _ephemeris(trip),
+def write_files(
+    out: Path, trip: Trip, search: Scan | BestTransfer | None, catalogue_file: Path | str | None
+) -> list[Path]:
+    """Writes the transfer and the search that found it, and removes those of another kind of search."""
+    flight = flight_of(trip.path)
+    files: dict[str, str | bytes | None] = {
+        "trajectory.csv": render_csv(flight),
+        "trajectory.oem": render_ephemeris(flight, HELIOCENTRIC),
+        "trajectory.png": png(partial(draw_flight, flight=flight)),
+        **dict.fromkeys(["scan.csv", "scan.png", "porkchop.csv", "porkchop.png"]),
     }
-    with drawing():
-        from gtoc11.lowthrust.plots import render_scan, render_trip
-
-        files[out / "trajectory.png"] = render_trip(trip)
-        if is_scan:
-            files[out / "scan.csv"] = render_records(scan_records(found))
-            files[out / "scan.png"] = render_scan(found)
-    if catalogue_file:
-        for path in files:
-            refuse_to_replace(path, catalogue_file)
-    write_atomically(files)
-    return list(files)
+    if isinstance(search, Scan):
+        files["scan.csv"] = render_records(scan_records(search))
+        files["scan.png"] = png(partial(draw_scan, scan=search))
+    elif search:
+        files["porkchop.csv"] = render_columns(search.table())
+        files["porkchop.png"] = png(search._draw)
+    for name in files if catalogue_file else ():
+        refuse_to_replace(out / name, str(catalogue_file))
+    write_atomically({out / name: content for name, content in files.items()})
+    return [out / name for name, content in files.items() if content is not None]

@@ -3,6 +3,9 @@
 import csv
 import io
 from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from numpy.typing import NDArray
 
 #: A spreadsheet takes a cell that begins so for a formula, even within quotes.
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
@@ -29,3 +32,8 @@ def render_records(records: Sequence[Mapping[str, object]]) -> str:
     """As `render_rows`, with the first record's keys as the titles."""
     titles = list(records[0])
     return render_rows(titles, ([record[title] for title in titles] for record in records))
+
+
+def render_columns(columns: Mapping[str, NDArray[Any]]) -> str:
+    """As `render_rows`, from an array for each title."""
+    return render_rows(list(columns), zip(*(column.tolist() for column in columns.values()), strict=True))

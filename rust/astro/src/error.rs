@@ -57,6 +57,8 @@ pub enum Error {
     OpposedOrbits { degrees: f64, limit: f64 },
     #[error("the transfer would be a spiral of about {turns:.0} turns, and the limit is {limit} turns")]
     TooManyTurns { turns: f64, limit: f64 },
+    #[error("min_distance_km, {floor_km:.1}, is above the {which}, which is {km:.1} km from the centre")]
+    BelowFloor { which: &'static str, km: f64, floor_km: f64 },
 
     #[error("the positions are collinear with the centre, so the arc has no plane")]
     Collinear,
@@ -129,6 +131,7 @@ impl Error {
             | Self::OpenOrbit { .. }
             | Self::OpposedOrbits { .. }
             | Self::TooManyTurns { .. }
+            | Self::BelowFloor { .. }
             | Self::SearchTooLarge { .. } => Kind::Input,
             Self::Collinear | Self::Radial | Self::RetrogradeEquatorial => Kind::Singular,
             Self::TooFewSeconds { .. }

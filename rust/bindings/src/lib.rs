@@ -15,6 +15,7 @@ mod solution;
 mod tours;
 mod transfers;
 mod values;
+mod window;
 mod world;
 
 use pyo3::prelude::*;
@@ -53,6 +54,8 @@ mod _core {
     use crate::transfers::Transfers;
     #[pymodule_export]
     use crate::values::Values;
+    #[pymodule_export]
+    use crate::window::{Cell, move_cells, survey};
     #[pymodule_export]
     use crate::world::World;
 

@@ -11,11 +11,11 @@ use pyo3::prelude::*;
 
 use crate::runtime::{Watch, raise, require, run};
 
-type Rows<'py> = PyReadonlyArray2<'py, f64>;
-type Column<'py> = PyReadonlyArray1<'py, f64>;
+pub type Rows<'py> = PyReadonlyArray2<'py, f64>;
+pub type Column<'py> = PyReadonlyArray1<'py, f64>;
 
 #[pyclass(frozen, module = "gtoc11._core")]
-pub struct Trajectory(trajectory::Trajectory);
+pub struct Trajectory(pub trajectory::Trajectory);
 
 #[pymethods]
 impl Trajectory {
@@ -91,7 +91,7 @@ pub fn spacecraft(&[acceleration, exhaust_speed, mass, dry_mass, array, bus]: &[
 }
 
 /// A row of `limits` has μ, the speeds of the launch and of the arrival, and the least distance.
-fn missions(starts: &Rows, ends: &Rows, craft: &Rows, limits: &Rows) -> PyResult<Vec<Mission>> {
+pub fn missions(starts: &Rows, ends: &Rows, craft: &Rows, limits: &Rows) -> PyResult<Vec<Mission>> {
     let starts = starts.as_slice()?.as_chunks::<6>().0;
     let ends = ends.as_slice()?.as_chunks::<6>().0;
     let craft = craft.as_slice()?.as_chunks().0;

@@ -7,5 +7,6 @@ pub mod mission;
 pub mod model;
 pub mod search;
 pub mod trajectory;
+pub mod window;
 
 use gtoc11_astro::{Error, Result, Watch, math, orbit};

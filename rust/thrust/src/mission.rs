@@ -64,6 +64,22 @@ pub struct Mission {
     pub min_distance: f64,
 }
 
+impl Mission {
+    /// Checks a mission whose end state is that at the arrival. Only the place of a flyby matters, so its
+    /// target is replaced by one on a circle, whose own orbit cannot be at fault.
+    pub fn at_arrival(&self) -> Result<Self> {
+        let (mut mission, distance) = (*self, self.end.position.norm());
+        if distance < self.min_distance {
+            return Err(Error::BelowFloor { which: "arrival", km: distance, floor_km: self.min_distance });
+        }
+        let ahead = pole_of(&self.start)?.cross(self.end.position);
+        if self.speeds[1].is_infinite() && ahead.norm() > 0.0 {
+            mission.end.velocity = ahead.unit() * (self.mu / distance).sqrt();
+        }
+        Ok(mission)
+    }
+}
+
 /// A mission in canonical units, in a plane between those of its two orbits.
 pub struct Posed {
     mission: Mission,
@@ -89,7 +105,15 @@ fn pole_of(state: &State) -> Result<crate::math::Vec3> {
 
 impl Posed {
     pub fn new(mission: &Mission) -> Result<Self> {
+        Self::in_frame(mission, None)
+    }
+
+    /// In the units and axes of a like mission, if there is one.
+    pub fn in_frame(mission: &Mission, frame: Option<Scale>) -> Result<Self> {
         let Mission { start, end, craft, mu, speeds, min_distance } = *mission;
+        if start.position.norm() < min_distance {
+            return Err(Error::BelowFloor { which: "departure", km: start.position.norm(), floor_km: min_distance });
+        }
         let (first, mut second) = (pole_of(&start)?, pole_of(&end)?);
         if speeds[1].is_infinite() {
             // A flyby need not come near its target's plane.
@@ -101,7 +125,7 @@ impl Posed {
         }
         let pole = (first + second).unit();
         let across = pole.cross(start.position).unit();
-        let mut scale = Scale { length: 1.0, time: 1.0, axes: [across.cross(pole), across, pole] };
+        let mut scale = Scale { length: 1.0, time: 1.0, axes: frame.map_or([across.cross(pole), across, pole], |frame| frame.axes) };
         let (mut from, longitude) = elements_of(&scale.canonical(&start), mu)?;
         let (mut to, end_longitude) = elements_of(&scale.canonical(&end), mu)?;
         for (which, orbit) in [("first", &from), ("target's", &to)] {
@@ -109,7 +133,7 @@ impl Posed {
                 return Err(Error::OpenOrbit { which, eccentricity: eccentricity(orbit) });
             }
         }
-        scale.length = (from[0] * to[0]).sqrt();
+        scale.length = frame.map_or((from[0] * to[0]).sqrt(), |frame| frame.length);
         scale.time = scale.length * (scale.length / mu).sqrt();
         from[0] /= scale.length;
         to[0] /= scale.length;
@@ -174,6 +198,11 @@ impl Posed {
 /// The quickest transfer to the body that has the mission's end state at the departure, or to its orbit.
 pub fn min_time(mission: &Mission, is_orbit_enough: bool, watch: &Watch) -> Result<Trajectory> {
     let mut posed = Posed::new(mission)?;
+    let target = posed.leg.arrival.body.elements;
+    let farthest = target[0] / (1.0 - eccentricity(&target)) * posed.scale.length;
+    if farthest < mission.min_distance {
+        return Err(Error::BelowFloor { which: "target's apoapsis", km: farthest, floor_km: mission.min_distance });
+    }
     if is_orbit_enough {
         posed.leg.arrival.meeting = Meeting::Orbit;
     }
@@ -201,12 +230,7 @@ pub fn min_fuel(
     if !(seconds > 0.0 && seconds.is_finite()) {
         return Err(Error::FlightTime { seconds });
     }
-    let mut mission = *mission;
-    if mission.speeds[1].is_infinite() && pole_of(&mission.start)?.cross(mission.end.position).norm() > 0.0 {
-        // Only the place of a flyby matters, so any target will do that passes it then.
-        let ahead = pole_of(&mission.start)?.cross(mission.end.position).unit();
-        mission.end.velocity = ahead * (mission.mu / mission.end.position.norm()).sqrt();
-    }
+    let mission = mission.at_arrival()?;
     let posed = Posed::new(&mission)?;
     let leg = posed.fuel_leg(seconds, revolutions.unwrap_or(0));
     let require_time = || {

@@ -71,6 +71,40 @@ impl Descent {
         Self { path, barrier, scale, size: sketch.delta_v, price: FIRST_PRICE, is_settled: false }
     }
 
+    /// The same path of least fuel behind a higher barrier, as a start for a like problem.
+    pub fn softened(&self) -> Self {
+        let mut path = self.path.clone();
+        let barrier = FIRST_BARRIER * FALL;
+        let scale = (path.last()[SPENT] + path.lack()).max(0.5 * self.scale);
+        let least = barrier * (scale / path.duration()).min(1.0);
+        path.rescale(self.scale / scale * if self.is_lacking() { FIRST_PRICE / self.price } else { 1.0 });
+        path.nodes.iter_mut().for_each(|node| node.bounds.clear());
+        for index in 0..path.segments.len() {
+            let (weight, segment) = (path.time_of(index), &mut path.segments[index]);
+            if !segment.is_stop() {
+                segment.extra = (segment.extra * segment.weight / weight).max(least / FIRST_PRICE);
+                (segment.weight, segment.duals) = (weight, [0.0; 3]);
+                segment.throttle = segment.throttle.clamp(least, 1.0 - barrier);
+            }
+        }
+        Self { path, barrier, scale, size: self.size * scale / self.scale, price: FIRST_PRICE, is_settled: false }
+    }
+
+    /// The extra thrust that the path leans on; see [`Path::lack`].
+    pub fn lack(&self) -> f64 {
+        if self.is_lacking() { self.path.lack() } else { 0.0 }
+    }
+
+    /// The propellant that the path would need without the barrier.
+    pub fn spent(&self) -> f64 {
+        (self.path.last()[SPENT] - self.barrier * self.scale).max(0.0)
+    }
+
+    /// That, with the lack at its first price. It compares paths that may lack thrust.
+    pub fn priced(&self) -> f64 {
+        self.spent() + FIRST_PRICE * self.lack()
+    }
+
     fn program<'a>(&self, itinerary: &'a Itinerary) -> Program<'a> {
         let mut engine = itinerary.engine;
         if let Some(power) = &mut engine.power {

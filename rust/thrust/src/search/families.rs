@@ -19,7 +19,7 @@ use crate::{Result, Watch};
 /// A leg has at least so many segments.
 const LEAST_SEGMENTS: usize = 16;
 /// Families are compared behind this barrier. Those within this share of the best are all made exact.
-const RANKING_BARRIER: f64 = 8e-4;
+pub const RANKING_BARRIER: f64 = 8e-4;
 const CLOSE: f64 = 0.02;
 /// Least fuel is never below this share of the Δv of least energy.
 const LEAST_SAVING: f64 = 0.6;
@@ -28,7 +28,7 @@ const HOPELESS_LEVEL: f64 = 2.0;
 /// One that needs less than this share of it takes far longer than the least time.
 const SPARE_LEVEL: f64 = 0.5;
 /// The search goes on past counts within this multiple of the best cost.
-const PROMISING: f64 = 1.25;
+pub const PROMISING: f64 = 1.25;
 /// Paths of about one cost are of one family if their sweeps agree to so many radians.
 const SAME_SWEEP: f64 = 0.05;
 /// A path that lacks less than this share of its thrust may lack it only because of its mesh.
@@ -256,6 +256,11 @@ impl<'a> Families<'a> {
             shape += 1;
         }
         Ok(())
+    }
+
+    /// The local optima that were found, and the nearest miss.
+    pub fn into_descents(self) -> impl Iterator<Item = Descent> {
+        self.found.into_iter().chain(self.nearest_miss)
     }
 
     /// Why there is no flight.

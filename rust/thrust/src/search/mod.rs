@@ -2,6 +2,7 @@
 
 pub mod families;
 pub mod finish;
+pub mod neighbours;
 pub mod solve;
 mod starts;
 mod switches;

@@ -47,6 +47,11 @@ fn require_few_direct_turns(sweep: f64) -> Result<()> {
     }
 }
 
+/// Refuses a leg of least fuel whose time holds too many turns.
+pub fn require_few_fuel_turns(leg: &Leg) -> Result<()> {
+    require_few_direct_turns(problem(leg).rough_sweep(leg.arrival.times[1]))
+}
+
 /// The least time by single shooting, which knows neither speeds at the ends, nor solar power, nor limits.
 fn shot(leg: &Leg, watch: &Watch) -> Result<Flight> {
     let problem = problem(leg);
@@ -198,7 +203,8 @@ pub fn least_fuel(
 ) -> Result<Outcome> {
     let (problem, time) = (problem(leg), leg.arrival.times[1]);
     let own = if is_count_given { leg.arrival.body.longitude(time) - problem.longitude } else { 0.0 };
-    require_few_direct_turns(own.max(problem.rough_sweep(time)))?;
+    require_few_direct_turns(own)?;
+    require_few_fuel_turns(leg)?;
     if let Some(flight) = coast(leg, is_count_given, watch)? {
         return Ok(Ok(flight));
     }

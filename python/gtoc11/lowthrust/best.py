@@ -150,7 +150,7 @@ def _checked(trip: Trip | None, cells: Porkchop, days: Range) -> Trip:
         raise type(error)(f"none of these dates has a transfer; for the nearest, {place}, {error}") from None
     if (own := flight.solved.seconds / DAY) > days[1] * (1 + 1e-12):
         raise NoSolutionError(
-            f"the quickest transfer, {place}, takes {own:.3f} days, and days ends at {days[1]:g}"
+            f"the quickest, {place}, takes {own:.3f} days, and days ends at {days[1]:g}"
         )
     if (lacking := trip.route.craft.dry_mass_kg - trip.path.final_mass_kg) > 1e-9 * flight.mass_kg:
         raise NoSolutionError(

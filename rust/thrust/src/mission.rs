@@ -112,7 +112,11 @@ impl Posed {
     pub fn in_frame(mission: &Mission, frame: Option<Scale>) -> Result<Self> {
         let Mission { start, end, craft, mu, speeds, min_distance } = *mission;
         if start.position.norm() < min_distance {
-            return Err(Error::BelowFloor { which: "departure", km: start.position.norm(), floor_km: min_distance });
+            return Err(Error::BelowFloor {
+                which: "departure",
+                km: start.position.norm(),
+                floor_km: min_distance,
+            });
         }
         let (first, mut second) = (pole_of(&start)?, pole_of(&end)?);
         if speeds[1].is_infinite() {
@@ -125,7 +129,11 @@ impl Posed {
         }
         let pole = (first + second).unit();
         let across = pole.cross(start.position).unit();
-        let mut scale = Scale { length: 1.0, time: 1.0, axes: frame.map_or([across.cross(pole), across, pole], |frame| frame.axes) };
+        let mut scale = Scale {
+            length: 1.0,
+            time: 1.0,
+            axes: frame.map_or([across.cross(pole), across, pole], |frame| frame.axes),
+        };
         let (mut from, longitude) = elements_of(&scale.canonical(&start), mu)?;
         let (mut to, end_longitude) = elements_of(&scale.canonical(&end), mu)?;
         for (which, orbit) in [("first", &from), ("target's", &to)] {
@@ -201,7 +209,11 @@ pub fn min_time(mission: &Mission, is_orbit_enough: bool, watch: &Watch) -> Resu
     let target = posed.leg.arrival.body.elements;
     let farthest = target[0] / (1.0 - eccentricity(&target)) * posed.scale.length;
     if farthest < mission.min_distance {
-        return Err(Error::BelowFloor { which: "target's apoapsis", km: farthest, floor_km: mission.min_distance });
+        return Err(Error::BelowFloor {
+            which: "target's apoapsis",
+            km: farthest,
+            floor_km: mission.min_distance,
+        });
     }
     if is_orbit_enough {
         posed.leg.arrival.meeting = Meeting::Orbit;

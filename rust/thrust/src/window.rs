@@ -2,6 +2,7 @@
 
 use crate::direct::descent::Descent;
 use crate::mission::{Mission, Posed};
+use crate::search::coast::coast;
 use crate::search::families::Shortfall;
 use crate::search::finish::{Finish, finish};
 use crate::search::neighbours::{carried, row};
@@ -27,14 +28,29 @@ impl Cell {
         let engine = posed.leg.engine;
         let flow = if engine.flow > 0.0 { engine.flow } else { engine.acceleration * posed.scale.speed() };
         let lack = descent.lack() * engine.acceleration * posed.scale.speed();
-        Self { scale: posed.scale, propellant: descent.spent() * flow, cost: descent.priced() * flow, lack, descent }
+        Self {
+            scale: posed.scale,
+            propellant: descent.spent() * flow,
+            cost: descent.priced() * flow,
+            lack,
+            descent,
+        }
     }
 
     /// The cell of a like mission that takes so many seconds, and its exact flight if it lacks no thrust.
     /// The dry mass is left to the caller.
-    pub fn moved(&self, mission: &Mission, seconds: f64, watch: &Watch) -> Result<Option<(Self, Option<Trajectory>)>> {
+    pub fn moved(
+        &self,
+        mission: &Mission,
+        seconds: f64,
+        watch: &Watch,
+    ) -> Result<Option<(Self, Option<Trajectory>)>> {
         let posed = Posed::in_frame(&mission.at_arrival()?, Some(self.scale))?;
         let leg = posed.fuel_leg(seconds, 0);
+        if let Some(flight) = coast(&leg, false, watch)? {
+            let cell = Self { propellant: 0.0, cost: 0.0, lack: 0.0, ..self.clone() };
+            return Ok(Some((cell, Some(posed.trajectory(flight, seconds)))));
+        }
         let Some(descent) = carried(&leg, &self.descent, watch)? else { return Ok(None) };
         let mut cell = Self::new(&posed, descent);
         let path = match finish(&leg, cell.descent.clone(), f64::INFINITY, watch)? {
@@ -50,12 +66,21 @@ impl Cell {
 }
 
 /// The cells of missions that leave together, and take these ever longer times in seconds.
-pub fn survey(missions: &[Mission], seconds: &[f64], watch: &Watch) -> Result<Vec<std::result::Result<Cell, Shortfall>>> {
+pub fn survey(
+    missions: &[Mission],
+    seconds: &[f64],
+    watch: &Watch,
+) -> Result<Vec<std::result::Result<Cell, Shortfall>>> {
     let mut posed: Vec<Posed> = Vec::new();
     for mission in missions {
         posed.push(Posed::in_frame(&mission.at_arrival()?, posed.first().map(|first| first.scale))?);
     }
-    let legs: Vec<_> = posed.iter().zip(seconds).map(|(posed, &seconds)| posed.fuel_leg(seconds, 0)).collect();
+    let legs: Vec<_> =
+        posed.iter().zip(seconds).map(|(posed, &seconds)| posed.fuel_leg(seconds, 0)).collect();
     legs.last().map_or(Ok(()), require_few_fuel_turns)?;
-    Ok(row(&legs, watch)?.into_iter().zip(&posed).map(|(found, posed)| found.map(|descent| Cell::new(posed, descent))).collect())
+    Ok(row(&legs, watch)?
+        .into_iter()
+        .zip(&posed)
+        .map(|(found, posed)| found.map(|descent| Cell::new(posed, descent)))
+        .collect())
 }

@@ -87,7 +87,14 @@ impl Descent {
                 segment.throttle = segment.throttle.clamp(least, 1.0 - barrier);
             }
         }
-        Self { path, barrier, scale, size: self.size * scale / self.scale, price: FIRST_PRICE, is_settled: false }
+        Self {
+            path,
+            barrier,
+            scale,
+            size: self.size * scale / self.scale,
+            price: FIRST_PRICE,
+            is_settled: false,
+        }
     }
 
     /// The extra thrust that the path leans on; see [`Path::lack`].

@@ -12,6 +12,8 @@ const ROUND_STEPS: usize = 10;
 const ROUNDS: usize = 12;
 /// Of the energy.
 const TOLERANCE: f64 = 1e-2;
+/// A path counts as a coast if its Δv is below this share of the speeds at its ends.
+const COASTING: f64 = 3e-3;
 
 #[derive(Clone)]
 pub struct Sketch {
@@ -43,7 +45,10 @@ pub fn sketch(itinerary: &Itinerary, mut path: Path, most: f64, watch: &Watch) -
         (defect[0] / path.nodes[index].state[0]).abs()
             + defect[1..5].iter().map(|part| part.abs()).sum::<f64>()
     };
-    let mut delta_v = (0.5 * (0..path.segments.len()).map(gap).sum::<f64>()).max(1e-9);
+    // With speeds to spare at both ends, a coast may do. The scales must not vanish then.
+    let free = itinerary.ends.iter().map(|end| end.meeting.speed()).fold(f64::INFINITY, f64::min);
+    let least = (COASTING * free.min(engine.acceleration * program.span)).max(1e-12);
+    let mut delta_v = (0.5 * (0..path.segments.len()).map(gap).sum::<f64>()).max(1e-9).max(least);
     for round in 0..ROUNDS {
         let scale = (delta_v / engine.acceleration).powi(2) / program.span;
         if round > 0 {
@@ -51,14 +56,15 @@ pub fn sketch(itinerary: &Itinerary, mut path: Path, most: f64, watch: &Watch) -
         }
         (program.scale, program.size) = (scale, delta_v);
         let is_settled = newton.descend(&program, &mut path, TOLERANCE, ROUND_STEPS)?;
-        let old = std::mem::replace(&mut delta_v, (engine.acceleration * path.lack()).max(1e-12));
+        let old = std::mem::replace(&mut delta_v, (engine.acceleration * path.lack()).max(least));
         if delta_v > most || path.is_stalling() {
             return Ok(Sketched::Beyond);
         }
         if is_settled && delta_v > 0.5 * old {
             let squares: f64 =
                 path.segments.iter().map(|segment| segment.weight * segment.extra.powi(2)).sum();
-            let level = squares / path.lack().max(f64::MIN_POSITIVE);
+            let level = (squares / path.lack().max(f64::MIN_POSITIVE))
+                .max(least / (engine.acceleration * program.span));
             return Ok(Sketched::Settled(Sketch { path, delta_v, level, scale }));
         }
     }

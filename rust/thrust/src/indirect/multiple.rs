@@ -128,6 +128,11 @@ impl Chain {
         &self.nodes[..self.nodes.len() - 1]
     }
 
+    /// Whether propellant is worth nothing, so that the engine stops only where the caller has put a coast.
+    fn is_unsparing(&self, leg: &Leg) -> bool {
+        leg.objective == Objective::Time && !self.is_dry
+    }
+
     fn last(&self) -> &Node {
         &self.nodes[self.nodes.len() - 1]
     }
@@ -214,7 +219,7 @@ impl Chain {
             }
             if index + 2 == self.nodes.len() {
                 break;
-            } else if node.is_on == next.is_on {
+            } else if node.is_on == next.is_on || self.is_unsparing(leg) {
                 // The arcs of one burn, or of one coast, keep their proportions.
                 let mut row = vec![0.0; WIDTH + 1];
                 let sum = node.duration + next.duration;
@@ -398,7 +403,7 @@ impl Chain {
             }
             if !self.mend_limits(leg) {
                 let found = self.clone();
-                if !self.mend_arcs(leg) {
+                if self.is_unsparing(leg) || !self.mend_arcs(leg) {
                     return Ok(Some((found, true)));
                 }
                 flyable = Some((found, false));

@@ -1,5 +1,6 @@
 //! Starts, counts of turns, and the choice among the answers.
 
+pub mod coast;
 pub mod families;
 pub mod finish;
 pub mod neighbours;

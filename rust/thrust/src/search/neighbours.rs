@@ -67,7 +67,9 @@ pub fn row(legs: &[Leg], watch: &Watch) -> Result<Vec<std::result::Result<Descen
         if known[from].found.is_empty() && known[from].shortfall == Some(Shortfall::Far) {
             known[to].shortfall.get_or_insert(Shortfall::Far);
         }
-        let has_failed = known[to].shortfall.is_none_or(|shortfall| shortfall == Shortfall::Far && !known[to].tried.is_empty());
+        let has_failed = known[to]
+            .shortfall
+            .is_none_or(|shortfall| shortfall == Shortfall::Far && !known[to].tried.is_empty());
         if to > from && known[to].found.is_empty() && has_failed && to % FRESH_EVERY > 0 {
             known[to].search(&legs[to], watch)?;
         }

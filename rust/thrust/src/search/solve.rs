@@ -2,12 +2,13 @@
 
 use std::f64::consts::{PI, TAU};
 
+use super::coast::coast;
 use super::families::{Families, Shortfall, bending};
 use super::starts::problem;
-use crate::ends::Meeting;
-use crate::flight::{Arc, Doubt, Flight, Point};
+use crate::ends::{End, Meeting};
+use crate::flight::{Arc, Doubt, Flight};
 use crate::indirect::arrivals::rough_time;
-use crate::indirect::dynamics::{LEVEL, SIZE, TIME};
+use crate::indirect::dynamics::{LEVEL, TIME};
 use crate::indirect::least_time;
 use crate::indirect::problem::{BENT, MANY_TURNS, VERY_BENT, exact_tolerance};
 use crate::leg::{Leg, Limits};
@@ -24,13 +25,15 @@ const ROUND: f64 = 0.28;
 /// Until a flight of least time is found, the first paths' time grows by this factor, so many times.
 const LENGTHENING: f64 = 1.5;
 const LENGTHENINGS: usize = 7;
+/// With a speed at the arrival, the first paths also take these shares of the time to a rendezvous.
+const SOONER: [f64; 5] = [0.1, 0.18, 0.3, 0.45, 0.67];
+/// As a share of the orbital speed.
+const SLOW_LAUNCH: f64 = 0.1;
 /// Under a strong thrust the quickest path may all but stop turning, where the elements fail. So its semi-latus rectum
 /// is kept above the first share of the ends', and above the second if that leaves a family unsolved.
 const P_FLOORS: [f64; 2] = [0.03, 0.3];
 /// Flown again, an extremal ends within this share of its distance and of its speed, times one more than its turns.
 const MAX_MISS: f64 = 1e-8;
-/// A target whose elements and phase are this near those of a coast needs no thrust.
-const ON_COAST: f64 = 1e-9;
 
 pub type Outcome = std::result::Result<Flight, Shortfall>;
 
@@ -141,6 +144,16 @@ pub fn least_time(leg: &Leg, watch: &Watch) -> Result<Outcome> {
             break;
         }
     }
+    let speed = leg.departure.meeting.speed();
+    if speed > SLOW_LAUNCH && outcome.as_ref().is_ok_and(|flight| flight.doubt == Some(Doubt::LostRival)) {
+        // A flight that leaves more slowly is one of this leg's too, and is easier to find.
+        let departure = End { meeting: Meeting::Within(0.5 * speed), ..leg.departure };
+        if let (Ok(slower), Ok(own)) = (least_time(&Leg { departure, ..*leg }, watch)?, &mut outcome)
+            && slower.end_time < own.end_time
+        {
+            *own = Flight { doubt: own.doubt, ..slower };
+        }
+    }
     Ok(outcome)
 }
 
@@ -149,6 +162,18 @@ fn descend_in_time(leg: &Leg, mut duration: f64, known: Option<Flight>, watch: &
     let rival = known.as_ref().map_or(f64::INFINITY, |flight| flight.end_time);
     let mut families = Families::new(leg, duration, rival, watch);
     duration = families.hasten()?;
+    if leg.arrival.meeting.speed() > 0.0 {
+        // A body that is passed cannot be followed. So a quicker family need not be feasible at any later time.
+        for share in SOONER {
+            if share * duration > families.rival() * LENGTHENING {
+                break;
+            }
+            families.retime(share * duration);
+            families.try_counts(false)?;
+        }
+        duration = duration.min(families.rival());
+        families.retime(duration);
+    }
     for _ in 0..LENGTHENINGS {
         families.try_counts(false)?;
         // A count of turns that is quicker than the best is also feasible in the best's time.
@@ -161,36 +186,6 @@ fn descend_in_time(leg: &Leg, mut duration: f64, known: Option<Flight>, watch: &
     }
     families.try_shapes()?;
     Ok(families.best(known)?.ok_or_else(|| families.shortfall()))
-}
-
-/// The flight without thrust, if that is all that the leg needs.
-fn coast(leg: &Leg, is_count_given: bool, watch: &Watch) -> Result<Option<Flight>> {
-    let (problem, time) = (problem(leg), leg.arrival.times[1]);
-    let own = leg.departure.body.longitude(time);
-    let point = |longitude: f64| -> Point {
-        std::array::from_fn(|i| match i {
-            ..TIME => problem.from[i],
-            TIME => longitude,
-            _ => f64::from(i == SIZE - 1),
-        })
-    };
-    let mut conditions = Vec::new();
-    leg.arrival.conditions(&point(own), time, &mut conditions);
-    let allowed = ON_COAST * (1.0 + problem.rough_sweep(time));
-    let is_met = conditions
-        .iter()
-        .all(|each| each.residual < allowed && (!each.is_equality || each.residual > -allowed));
-    if !is_met || (is_count_given && (own - leg.arrival.body.longitude(time)).abs() > 1.0) {
-        return Ok(None);
-    }
-    let flight = Flight::of_arc(
-        leg.engine,
-        Arc::coast(0.0, point(problem.longitude)),
-        time,
-        exact_tolerance(problem.rough_sweep(time)),
-        watch,
-    )?;
-    Ok(is_within_limits(leg, &flight)?.then_some(flight))
 }
 
 /// With `is_count_given`, only the whole turns of the arrival's body will do. If the plainest starts give no flight,

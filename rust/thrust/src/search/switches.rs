@@ -2,6 +2,7 @@
 
 use crate::direct::descent::Descent;
 use crate::direct::path::{self, Path, between};
+use crate::ends::End;
 use crate::flight::Point;
 use crate::indirect::dynamics::{COSTATES, LEVEL, SIZE, SPENT};
 use crate::indirect::multiple::{Chain, Node};
@@ -11,6 +12,10 @@ use crate::model::gravity::Place;
 
 /// A burn or a coast is cut into arcs of about this [`Path::extent`].
 const ARC_EXTENT: f64 = 1.2;
+
+/// Where an end's velocity is free, the primer vanishes and the thrust has no direction. A flight of least time
+/// coasts there for this share of it, which costs about the square of that.
+const IDLE_SHARE: f64 = 1e-3;
 
 /// At this share of a segment. The costates are those of the segments' middles, carried on in a straight line.
 pub fn point_at(engine: &Engine, path: &Path, index: usize, share: f64) -> Point {
@@ -100,7 +105,30 @@ pub fn chain(leg: &Leg, descent: &Descent) -> Chain {
         (COSTATES..SPENT).chain([LEVEL]).for_each(|i| point[i] *= scale);
         Node { point, time, duration: 0.0, is_on }
     };
-    let modes = modes(path, &throttles);
+    let multipliers: [Vec<Option<f64>>; 2] =
+        [(&leg.departure, 0), (&leg.arrival, count)].map(|(end, index)| {
+            let mut conditions = Vec::new();
+            let own = &path.nodes[index];
+            End { times: End::ANY_TIME, ..*end }.conditions(&own.state, time_at(index), &mut conditions);
+            let speed = end.meeting.speed();
+            let known = conditions.iter().zip(&own.bounds);
+            known
+                .map(|(condition, bound)| {
+                    (condition.is_equality || bound.slack / speed < bound.multiplier * speed)
+                        .then_some(bound.multiplier * scale)
+                })
+                .collect()
+        });
+    let mut modes = modes(path, &throttles);
+    if leg.objective == Objective::Time && !is_dry {
+        let is_free =
+            |end: &End, own: &[Option<f64>]| end.meeting.speed() > 0.0 && own.iter().flatten().count() == 3;
+        let pause = IDLE_SHARE * path.duration();
+        if is_free(&leg.departure, &multipliers[0]) {
+            modes = vec![(time_at(0), false), (time_at(0) + pause, true)];
+        }
+        modes.extend(is_free(&leg.arrival, &multipliers[1]).then_some((time_at(count) - pause, false)));
+    }
     let mut nodes = Vec::new();
     for (&(start, is_on), end) in
         modes.iter().zip(modes.iter().skip(1).map(|mode| mode.0).chain([time_at(count)]))
@@ -118,22 +146,5 @@ pub fn chain(leg: &Leg, descent: &Descent) -> Chain {
     nodes.push(node(time_at(count), false));
     (1..nodes.len()).for_each(|i| nodes[i - 1].duration = nodes[i].time - nodes[i - 1].time);
 
-    let multipliers = [(&leg.departure, 0), (&leg.arrival, count)].map(|(end, index)| {
-        let mut conditions = Vec::new();
-        let own = &path.nodes[index];
-        crate::ends::End { times: crate::ends::End::ANY_TIME, ..*end }.conditions(
-            &own.state,
-            time_at(index),
-            &mut conditions,
-        );
-        let speed = end.meeting.speed();
-        let known = conditions.iter().zip(&own.bounds);
-        known
-            .map(|(condition, bound)| {
-                (condition.is_equality || bound.slack / speed < bound.multiplier * speed)
-                    .then_some(bound.multiplier * scale)
-            })
-            .collect()
-    });
     Chain { nodes, multipliers, is_dry }
 }

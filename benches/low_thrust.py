@@ -17,12 +17,10 @@ import numpy as np
 from gtoc11 import _core
 from gtoc11.support.resources import workers_for
 from low_thrust_fresh import MAKERS, NEEDS, SPIRALS, fresh
-from low_thrust_problems import KINDS, Case, Floats, call_for, draw, read, shortfall, write
+from low_thrust_problems import KINDS, SAME, Case, Floats, call_for, draw, read, shortfall, write
 from low_thrust_rules import HEADING, Solved, family_of, report
 from timing import best_of
 
-#: Results within this relative difference count as the same optimum.
-SAME = 3e-5
 #: A problem that takes a millisecond or so.
 WARM_UP = (
     *gtoc11.planet_state("earth", "2031-01-01"),
@@ -112,7 +110,7 @@ def report_hard(path: Path) -> None:
         verdicts.append("unsolved" if np.isnan(result) else "right" if loss <= tolerance else "worse")
         seconds.append(ms / 1e3)
         worse_by = "" if np.isnan(loss) else f"{loss:.4%}"
-        print(f"{case.name:28} {seconds[-1]:11.3f} {worse_by:>10}  {verdicts[-1]}", flush=True)
+        print(f"{case.name:28} {seconds[-1]:11.4f} {worse_by:>10}  {verdicts[-1]}", flush=True)
     counts = ", ".join(f"{verdicts.count(verdict)} {verdict}" for verdict in ("right", "worse", "unsolved"))
     print(f"{counts}. The median is {np.median(seconds):.3f} s, and the greatest {max(seconds):.3f} s.")
 
@@ -147,7 +145,9 @@ def parsed() -> argparse.Namespace:
     mode = parser.add_mutually_exclusive_group()
     kinds = f"any of these, or without a name all:\n{textwrap.fill(', '.join(MAKERS), 70)}"
     mode.add_argument("--kinds", nargs="*", choices=list(MAKERS), metavar="KIND", help=kinds)
-    mode.add_argument("--hard", type=Path, metavar="FILE", help="a table such as low_thrust_hard.csv")
+    mode.add_argument(
+        "--hard", type=Path, metavar="FILE", help="such as low_thrust_hard.csv or low_thrust_missions.csv"
+    )
     parser.add_argument("--spiral-rules", action="store_true", help="gives the spirals their variants too")
     parser.add_argument(
         "--csv", type=Path, metavar="FILE", help="writes the problems, and does not solve them"

@@ -15,6 +15,8 @@ Floats = NDArray[np.float64]
 Ends = tuple[Floats, Floats, str]
 
 KINDS = "body", "orbit", "fuel"
+#: Results within this relative difference count as the same optimum.
+SAME = 3e-5
 NEIGHBOURS = 400
 DEPARTURES_MJD = 57000, 63000
 MASSES_KG = 500, 3000
@@ -23,6 +25,9 @@ IMPULSES_S = 2000, 4000
 #: A least-fuel problem's time of flight, over the least time.
 SLACKS = 1.05, 2.0
 STATES = [f"{axis}{end}" for end in "01" for axis in ("x", "y", "z", "vx", "vy", "vz")]
+#: A table's further columns, which are named as the arguments of `lowthrust`.
+LIMITS = "launch_speed_km_s", "arrival_speed_km_s", "min_distance_km"
+POWER = "array_kw", "bus_kw", "engine_kw"
 
 
 @dataclass(frozen=True)
@@ -42,10 +47,14 @@ class Case:
     revolutions: int | None = None
     #: Whether the way in which it was made shows that it has an answer.
     is_feasible: bool = False
+    duty_cycle: float = 1.0
+    power: lowthrust.SolarPower | None = None
+    #: In the order of `LIMITS`.
+    limits: tuple[float, ...] = (0.0, 0.0, 0.0)
 
 
 def call_for(cases: Sequence[Case]) -> Callable[[], Floats]:
-    """One call of `lowthrust` on problems of one kind, of which all or none have `revolutions`.
+    """One call of `lowthrust` on problems of one kind and `power`. All or none of them have `revolutions`.
 
     It gives seconds or kg left, and NaN if unsolved.
     """
@@ -54,16 +63,18 @@ def call_for(cases: Sequence[Case]) -> Callable[[], Floats]:
         return np.array([getattr(case, name) for case in cases], float)
 
     kind = cases[0].kind
-    craft = lowthrust.Spacecraft(column("mass_kg"), column("thrust_n"), column("isp_s"))
+    engine = {name: column(name) for name in ("mass_kg", "thrust_n", "isp_s", "duty_cycle")}
+    craft = lowthrust.Spacecraft(**engine, power=cases[0].power)
+    limits = dict(zip(LIMITS, column("limits").T, strict=True))
     states = *np.hsplit(column("start"), 2), *np.hsplit(column("end"), 2)
     seconds, mu = column("seconds"), column("mu")
     turns = None if cases[0].revolutions is None else column("revolutions")
 
     def call() -> Floats:
         if kind == "fuel":
-            paths, good = lowthrust.min_fuel(*states, seconds, craft, turns, mu, mask=True)
+            paths, good = lowthrust.min_fuel(*states, seconds, craft, turns, mu, **limits, mask=True)
             return np.where(good, paths.final_mass_kg, np.nan)
-        paths, good = lowthrust.min_time(*states, craft, kind, mu, mask=True)
+        paths, good = lowthrust.min_time(*states, craft, kind, mu, **limits, mask=True)
         return np.where(good, paths.seconds, np.nan)
 
     return call
@@ -157,8 +168,11 @@ def read(path: Path) -> list[tuple[Case, float, float]]:
             float(row["seconds"]) if row["seconds"] else None,
             float(row["mu"]),
             int(row["revolutions"]) if row["revolutions"] else None,
+            duty_cycle=float(row.get("duty_cycle") or 1),
+            power=lowthrust.SolarPower(*(float(row[key]) for key in POWER)) if row.get("array_kw") else None,
+            limits=tuple(float(row.get(key) or 0) for key in LIMITS),
         )
-        known.append((case, float(row["best"]), float(row["tolerance"])))
+        known.append((case, float(row["best"]), float(row.get("tolerance") or SAME)))
     return known
 
 

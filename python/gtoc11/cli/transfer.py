@@ -1,5 +1,8 @@
 """The options of `gtoc11 transfer`. Like the other commands, it imports what it needs when it runs."""
 
+import contextlib
+import re
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -9,6 +12,22 @@ from gtoc11.cli.craft_options import ArrayPower, BusPower, DryMass, DutyCycle, E
 from gtoc11.cli.interrupts import time_to_finish
 from gtoc11.cli.options import ColumnTitles, OneEpoch, chosen_columns
 from gtoc11.errors import InputError
+
+
+@contextlib.contextmanager
+def _floor_in_au(au_km: float) -> Iterator[None]:
+    """The solver refuses a least distance by its name in Python, and in km."""
+    try:
+        yield
+    except InputError as error:
+        text = re.sub(
+            r"min_distance_km, ([\d.]+), (.*) ([\d.]+) km from the centre",
+            lambda m: (
+                f"--min-distance, {float(m[1]) / au_km:g}, {m[2]} {float(m[3]) / au_km:.4f} AU from the Sun"
+            ),
+            str(error),
+        )
+        raise InputError(text) from None
 
 
 def transfer(
@@ -84,7 +103,8 @@ def transfer(
     search: Scan | best.BestTransfer | None
     if max_days is None:
         search = trips.scan(route, departures, progress=until is not None and not quiet)
-        trip, search = search.best(), None if until is None else search
+        with _floor_in_au(AU):
+            trip, search = search.best(), None if until is None else search
     else:
         from gtoc11.support.display import display
 
@@ -92,9 +112,10 @@ def transfer(
             raise InputError(f"--max-days, {max_days:g}, is below --days, {days:g}")
         ranges = (departures[0], departures[-1]), (days or 0.0, max_days)
         time_to_finish()
-        search = best.search_window(
-            route, *ranges, objective == "time", best.checked_grid("--grid", grid), display(not quiet)
-        )
+        with _floor_in_au(AU):
+            search = best.search_window(
+                route, *ranges, objective == "time", best.checked_grid("--grid", grid), display(not quiet)
+            )
         trip = search._trip
     show = transfer_results.show_json if as_json else transfer_results.show_summary
     show(trip, search, bodies.catalogue_used)

@@ -223,5 +223,5 @@ def min_time_transfer(
     result = _stacked(transfers, shape) if shape else transfers[0]
     if not mask:
         return result
-    good = np.array([answer is not None for answer in answers], bool)
+    good = np.array([answer is not None for answer, _ in answers], bool)
     return result, good.reshape(shape)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import logging
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -45,6 +45,13 @@ _MAX_POINTS = 2000
 class BestTransfer:
     """What `best_transfer` returns: the best flight with its dates, and the map of the whole window.
 
+    Attributes
+    ----------
+    edges : tuple of str
+        The ends of the ranges at which the best lies, in words. A wider range may then hold a better one.
+    is_complete : bool
+        False if Ctrl-C cut the search short.
+
     Examples
     --------
     >>> craft = gtoc11.lowthrust.Spacecraft(mass_kg=1500, thrust_n=0.6, isp_s=3000)
@@ -56,9 +63,7 @@ class BestTransfer:
 
     _trip: Trip
     _cells: Porkchop
-    #: The ends of the ranges at which the best lies, in words. A wider range may then hold a better one.
     edges: tuple[str, ...]
-    #: False if Ctrl-C cut the search short.
     is_complete: bool
 
     @property
@@ -76,10 +81,11 @@ class BestTransfer:
         """Its time of flight."""
         return float(self.path.seconds) / DAY
 
-    def table(self) -> dict[str, NDArray[Any]]:
+    def table(self) -> dict[str, NDArray[np.generic]]:
         """The map as a dict of columns, with a row for each cell. pandas and astropy take it.
 
-        The map's flights are rough, so their propellant is an estimate, as a rule within 1%.
+        The map's flights are rough, so their propellant is an estimate: as a rule within 1%, and 2%
+        where the engine hardly rests. A flight that is barely feasible may count as infeasible.
 
         Returns
         -------
@@ -149,9 +155,7 @@ def _checked(trip: Trip | None, cells: Porkchop, days: Range) -> Trip:
     except (NoSolutionError, ConvergenceError) as error:
         raise type(error)(f"none of these dates has a transfer; for the nearest, {place}, {error}") from None
     if (own := flight.solved.seconds / DAY) > days[1] * (1 + 1e-12):
-        raise NoSolutionError(
-            f"the quickest, {place}, takes {own:.3f} days, and days ends at {days[1]:g}"
-        )
+        raise NoSolutionError(f"the quickest, {place}, takes {own:.3f} days, and days ends at {days[1]:g}")
     if (lacking := trip.route.craft.dry_mass_kg - trip.path.final_mass_kg) > 1e-9 * flight.mass_kg:
         raise NoSolutionError(
             f"the best, {place} for {own:.1f} days, lacks {lacking:.3f} kg of propellant: "
@@ -169,7 +173,7 @@ def search_window(
     grid: tuple[int, int] | None,
     progress: Progress,
 ) -> BestTransfer:
-    """Maps the window, and polishes its best dates. After Ctrl-C it gives the best so far, if there is one."""
+    """Maps the window, and polishes its best dates. After Ctrl-C it gives the best so far, if any."""
     counts = grid or [default_points(route, depart[0], last - first) for first, last in (depart, days)]
     # A flight of no time has no cell.
     mapped = days[0] or days[1] / counts[1], days[1]
@@ -198,14 +202,19 @@ def search_window(
         is_complete = True
     except KeyboardInterrupt:
         polish, is_complete = polish or begun(is_hurried=True), False
-        if polish.trip() is None:
-            raise
-        logging.getLogger("gtoc11").warning("The search was cut short, so this is only the best so far")
     trip = polish.trip()
     if trip and 0 < trip.path.seconds < days[0] * DAY * (1 - 1e-12):
         slowed = replace(route, days=days[0])
         trip = Trip(slowed, trip.departure_mjd, gathered(slowed.solve(np.array([trip.departure_mjd])), ()))
-    trip = _checked(trip, cells, days)
+    try:
+        trip = _checked(trip, cells, days)
+    except (NoSolutionError, ConvergenceError):
+        if is_complete:
+            raise
+        # A search that was cut short does not show that there is no flight.
+        raise KeyboardInterrupt from None
+    if not is_complete:
+        logging.getLogger("gtoc11").warning("The search was cut short, so this is only the best so far")
     if is_for_time:
         trip = replace(trip, route=replace(route, days=None))
     edges = edges_at(trip.departure_mjd, cells.departures, "the first departure", "the last departure")
@@ -308,7 +317,7 @@ def best_transfer(
     >>> window = {"depart": ("2020-02-25", "2022-09-22"), "days": (100, 350)}
     >>> found = gtoc11.lowthrust.best_transfer("earth", "mars", craft, **window, launch_speed_km_s=1)
     >>> round(found.path.final_mass_kg), found.edges
-    (1276, ('the longest flight',))
+    (1277, ('the longest flight',))
     """
     require_one_of("objective", objective, ("fuel", "time"))
     limits = checked_limits(launch_speed_km_s, arrival_speed_km_s, min_distance_km)

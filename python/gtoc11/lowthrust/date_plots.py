@@ -66,8 +66,9 @@ def draw_porkchop(figure: Figure, cells: Porkchop, best: Trip, edges: tuple[str,
             filled = axes.contourf(dates, cells.days, spent, _LEVELS, cmap="viridis_r")
             axes.contour(filled, colors="white", linewidths=0.3)
         else:
-            rows, columns = np.indices(spent.shape)
-            filled = axes.scatter(dates[columns], cells.days[rows], c=spent, marker="s", cmap="viridis_r")  # type: ignore[assignment]
+            rows, columns = np.nonzero(cells.is_feasible())
+            places = dates[rows], cells.days[columns]
+            filled = axes.scatter(*places, c=cells.spent()[rows, columns], marker="s", cmap="viridis_r")  # type: ignore[assignment]
         figure.colorbar(filled, label="Δv (km/s)" if cells.route.craft.isp_s is None else "Propellant (kg)")
     across, up = np.nonzero((status == "not converged") | (status == "not tried"))
     if len(up):

@@ -45,6 +45,12 @@ class Route:
         ends = Ends(*self.origin.state(departures), *self.target.state(departures + days))
         return Problems(ends, self.craft, MU_SUN, self.limits, False, seconds=days * DAY)
 
+    def clearance_km(self, departures: Floats, days: Floats) -> Floats:
+        """How far the nearer end of each flight lies above the least distance."""
+        ends = self.origin.state(departures)[0], self.target.state(departures + days)[0]
+        clearance: Floats = np.linalg.norm(ends, axis=-1).min(axis=0) - self.limits.min_distance_km
+        return clearance
+
     def dated(self, answer: Answer, departure: float) -> Answer:
         names = self.origin.name, self.target.name
         return answer._replace(names=names, depart_mjd=departure) if isinstance(answer, Flight) else answer

@@ -58,4 +58,6 @@ def render_ephemeris(flight: Flight, frame: Frame, name: str = "SPACECRAFT") -> 
         for start, end in flight.arcs()
         if end - start > _SHORTEST_SEGMENT_SECONDS
     ]
+    if not arcs:
+        raise InputError("a flight of no time has no ephemeris")
     return render_oem(name, name, "Low-thrust flight from {} to {}".format(*flight.names), arcs, frame)

@@ -107,7 +107,10 @@ class Polish:
     def _around(self, point: _Point) -> Floats:
         moves = _MOVES[_MOVES[:, 1] == 0] if self._is_for_time else _MOVES
         dates: Floats = np.unique((point.dates + point.step * moves).clip(*self._bounds), axis=0)
-        return np.compress((dates != point.dates).any(axis=1), dates, axis=0)
+        is_wanted = (dates != point.dates).any(axis=1)
+        if not self._is_for_time:
+            is_wanted &= self._route.clearance_km(dates[:, 0], dates[:, 1]) >= 0
+        return np.compress(is_wanted, dates, axis=0)
 
     def run(self, task: Task) -> None:
         for _ in range(_MAX_ROUNDS):

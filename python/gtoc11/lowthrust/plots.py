@@ -34,7 +34,10 @@ def entitle(figure: Figure, text: str) -> None:
 
 
 def legend_above(axes: Axes) -> None:
-    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=5, frameon=False, fontsize="small")
+    key = axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=5, frameon=False, fontsize="small")
+    # A spiral's lines are too thin to show their colours.
+    for line in key.get_lines():
+        line.set_linewidth(max(line.get_linewidth(), 1))
 
 
 def _orbit(state: Floats, mu: float) -> Floats:

@@ -1,6 +1,7 @@
 """The map of a launch window: the propellant for each departure and each time of flight."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from gtoc11._core import DAY, MU_SUN
 from gtoc11.lowthrust.departures import Route
 from gtoc11.lowthrust.spacecraft import first_mass_kg
 from gtoc11.support.progress import Task
-from gtoc11.support.types import Floats, Mask
+from gtoc11.support.types import Floats, Integers, Mask
 
 #: By default a step is at most this share of the quicker body's period, within these counts of points.
 _STEP_PER_PERIOD = 1 / 20
@@ -42,6 +43,8 @@ class Porkchop:
         self.cost = np.full(shape, np.inf)
         self._lack_km_s = np.zeros(shape)
         self._is_tried = np.zeros(shape, bool)
+        #: A body on an eccentric orbit may be below the least distance on only some of the dates.
+        self._is_too_near = route.clearance_km(*np.meshgrid(departures, days, indexing="ij")) < 0
 
     def survey(self, task: Task, starts: dict[tuple[int, int], _core.Cell]) -> None:
         """Fills the map, and `starts` with the cells that are good in their row.
@@ -52,15 +55,31 @@ class Porkchop:
         batches = math.ceil(count / (_DEPARTURES_PER_THREAD * _core.threads()))
         for rows in (np.arange(first, count, batches) for first in range(batches)):
             departures, days = np.meshgrid(self.departures[rows], self.days, indexing="ij")
-            missions = self.route.problems(departures.ravel(), days.ravel()).missions()
+            missions = self._route_for(rows).problems(departures.ravel(), days.ravel()).missions()
             for row, cells in zip(
                 rows.tolist(), _core.survey(*missions, self.days * DAY, task.watch), strict=True
             ):
                 self._propellant[row], self.cost[row], self._lack_km_s[row] = np.transpose(
                     [cell[:3] for cell in cells]
                 )
+                self.cost[row, self._is_too_near[row]] = np.inf
                 self._is_tried[row] = True
-                starts |= {(row, column): cell for column, (*_, cell) in enumerate(cells) if cell}
+                starts |= {
+                    (row, column): cell
+                    for column, (*_, cell) in enumerate(cells)
+                    if cell and not self._is_too_near[row, column]
+                }
+
+    def _route_for(self, rows: Integers) -> Route:
+        """The solver refuses a whole row for one end below the floor, so such a cell is solved without it.
+
+        If all the cells are such, that refusal is the right answer.
+        """
+        if self._is_too_near.all():
+            return self.route
+        limits = self.route.limits
+        floors = np.where(self._is_too_near[rows].ravel(), 0.0, limits.min_distance_km)
+        return replace(self.route, limits=limits._replace(min_distance_km=floors))
 
     def spent(self) -> Floats:
         """The propellant in kg, or under a constant acceleration the Δv in km/s."""
@@ -72,6 +91,7 @@ class Porkchop:
         on_board = np.inf if craft.isp_s is None else first_mass_kg(craft) - craft.dry_mass_kg
         faults = {
             "not tried": ~self._is_tried,
+            "an end too near the Sun": self._is_too_near,
             "too little thrust": self._lack_km_s > 0,
             "not converged": np.isinf(self.cost),
             "too little propellant": self.spent() > on_board,

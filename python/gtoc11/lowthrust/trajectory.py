@@ -62,9 +62,10 @@ class Trajectory:
 
     It has `seconds`, `final_mass_kg`, `delta_v_km_s`, `revolutions`, `switch_seconds` and `costates`, and
     `sample` gives the state and the thrust at any time. `table`, `plot` and `save` show one whole flight.
-    The figures of one trajectory are numbers. Those
-    of a batch are arrays of the batch's shape, and indexing works as in numpy, so that ``path[k]`` is one
-    trajectory. A row that ``mask=True`` has marked as not good holds zeros, and its `status` says why.
+
+    The figures of one trajectory are numbers. Those of a batch are arrays of the batch's shape, and indexing
+    works as in numpy, so that ``path[k]`` is one trajectory. A row that ``mask=True`` has marked as not good
+    holds zeros, and its `status` says why.
 
     Examples
     --------

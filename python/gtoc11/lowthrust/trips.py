@@ -101,7 +101,7 @@ def write_files(
     flight = flight_of(trip.path)
     files: dict[str, str | bytes | None] = {
         "trajectory.csv": render_csv(flight),
-        "trajectory.oem": render_ephemeris(flight, HELIOCENTRIC),
+        "trajectory.oem": render_ephemeris(flight, HELIOCENTRIC) if trip.path.seconds else None,
         "trajectory.png": png(partial(draw_flight, flight=flight)),
         **dict.fromkeys(["scan.csv", "scan.png", "porkchop.csv", "porkchop.png"]),
     }

@@ -25,8 +25,8 @@ const ROUND: f64 = 0.28;
 /// Until a flight of least time is found, the first paths' time grows by this factor, so many times.
 const LENGTHENING: f64 = 1.5;
 const LENGTHENINGS: usize = 7;
-/// With a speed at the arrival, the first paths also take these shares of the time to a rendezvous.
-const SOONER: [f64; 5] = [0.1, 0.18, 0.3, 0.45, 0.67];
+/// With a speed at either end, the first paths also take these shares of the time that is needed without it.
+const SOONER: [f64; 7] = [0.03, 0.055, 0.1, 0.18, 0.3, 0.45, 0.67];
 /// As a share of the orbital speed.
 const SLOW_LAUNCH: f64 = 0.1;
 /// Under a strong thrust the quickest path may all but stop turning, where the elements fail. So its semi-latus rectum
@@ -162,8 +162,9 @@ fn descend_in_time(leg: &Leg, mut duration: f64, known: Option<Flight>, watch: &
     let rival = known.as_ref().map_or(f64::INFINITY, |flight| flight.end_time);
     let mut families = Families::new(leg, duration, rival, watch);
     duration = families.hasten()?;
-    if leg.arrival.meeting.speed() > 0.0 {
-        // A body that is passed cannot be followed. So a quicker family need not be feasible at any later time.
+    if leg.departure.meeting.speed() + leg.arrival.meeting.speed() > 0.0 {
+        // A body that is passed cannot be followed, so a quicker family need not be feasible at any later time.
+        // And a launch may do nearly all the work, in a small part of the engine's time.
         for share in SOONER {
             if share * duration > families.rival() * LENGTHENING {
                 break;

@@ -5,20 +5,25 @@ Rust reads them by attribute, and makes them by keyword: see rust/bindings/src/r
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    from gtoc11.lowthrust.flight import Flight
 
 Vector = tuple[float, float, float]
 
 
 class Waypoint(NamedTuple):
-    #: An asteroid's id, -1 for the launch, or 0 for a deep-space impulse.
+    #: An asteroid's id, -1 for the Earth, or 0 for a deep-space impulse.
     target: int
     epoch: float
     #: Of a deep-space impulse, in km.
     position: Vector | None = None
+    #: The end of a stay, if there is one.
+    leave: float | None = None
 
 
 class Flyby(NamedTuple):
@@ -27,12 +32,21 @@ class Flyby(NamedTuple):
 
 
 class Passage(NamedTuple):
-    """What a ship does at a waypoint."""
+    """What a ship does at a waypoint. The first two hold at the end of its stay."""
 
     position_km: Vector
     leaving_km_s: Vector
     #: Before and after it; at a launch, the first is the excess velocity.
     impulses_km_s: tuple[Vector, Vector]
+
+
+class Flown(NamedTuple):
+    """A ship's tour, and how it is flown: with impulses at its `passages`, or as one low-thrust `flight`."""
+
+    tour: tuple[Waypoint, ...]
+    delta_v_km_s: float
+    passages: list[Passage] | None
+    flight: "Flight | None"
 
 
 class Limits(NamedTuple):

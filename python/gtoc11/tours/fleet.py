@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gtoc11.astro.catalogue import Asteroids
+from gtoc11.errors import ConvergenceError
 from gtoc11.support.files import PathLike, packed_for, refuse_to_replace, write_atomically
 from gtoc11.support.types import Floats
 from gtoc11.support.value import Value
@@ -15,7 +16,7 @@ from gtoc11.tours.records import Passage
 from gtoc11.tours.request import Request
 from gtoc11.tours.targets import Targets
 from gtoc11.tours.tours_csv import render_tours
-from gtoc11.tours.waypoints import Tour, Tours, as_tours, describe, html_of, listed
+from gtoc11.tours.waypoints import Tour, Tours, as_tours, describe, flybys, html_of, listed
 
 
 class ValuedFleet(Value):
@@ -107,7 +108,10 @@ class ValuedFleet(Value):
 
 def checked_fleet(request: Request, tours: Tours) -> ValuedFleet:
     """The fleet, once each tour has been flown again against the limits."""
-    request.check(tours)
+    used = tuple(filter(None, tours))
+    visited = [flyby.asteroid for flyby in flybys(*used)]
+    if not all(request.fits(used, request.flights.delta_v(used))) or len(set(visited)) < len(visited):
+        raise ConvergenceError("a tour that the search found breaks a limit when it is flown again")
     return ValuedFleet._made(_request=request, _tours=tours)
 
 

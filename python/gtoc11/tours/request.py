@@ -3,21 +3,24 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from gtoc11 import _core
 from gtoc11.astro.catalogue import Asteroids, ephemerides_of
 from gtoc11.astro.checked import MAX_MISSION_DAYS, Checked, Epoch, FieldError
 from gtoc11.astro.earth import EarthElements
 from gtoc11.astro.planets import planet_state
-from gtoc11.errors import ConvergenceError
+from gtoc11.lowthrust.spacecraft import Spacecraft
 from gtoc11.support.types import Floats
 from gtoc11.tours.records import DailyStates, Limits
 from gtoc11.tours.valuation import Valuation
-from gtoc11.tours.waypoints import Tours, flybys
+from gtoc11.tours.waypoints import Tours, end_of
+
+#: Of a finite budget or speed.
+_MAX_KM_S = 1000
 
 
 class TourLimits(Checked):
@@ -25,12 +28,26 @@ class TourLimits(Checked):
 
     launch: tuple[Epoch, Epoch]
     days: float = Field(ge=2, le=MAX_MISSION_DAYS)
-    delta_v_km_s: float = Field(ge=0, le=1000)
+    #: Infinite where only the propellant limits it.
+    delta_v_km_s: float = Field(ge=0, allow_inf_nan=True)
     ships: int = Field(ge=1, le=100)
     launch_speed_km_s: float = Field(ge=0, le=100)
-    flyby_speed_km_s: float | None = Field(ge=0, le=1000)
+    flyby_speed_km_s: float | None = Field(ge=0, le=_MAX_KM_S)
     min_sun_distance_au: float = Field(ge=0, le=100)
     earth: EarthElements | None
+    stay_days: float | None = Field(None, ge=0)
+    #: A number is an asteroid's id.
+    start: Literal["earth", "any"] | int = "earth"
+    finish: Literal["rendezvous", "earth"] | None = None
+    #: At the return to the Earth. Infinite where any speed will do.
+    arrival_speed_km_s: float = Field(0.0, ge=0, allow_inf_nan=True)
+
+    @field_validator("delta_v_km_s", "arrival_speed_km_s")
+    @classmethod
+    def _check_size(cls, km_s: float) -> float:
+        if _MAX_KM_S < km_s < math.inf:
+            raise FieldError(f"input should be less than or equal to {_MAX_KM_S}, not {km_s:.15g}")
+        return km_s
 
     @model_validator(mode="after")
     def _check_window(self) -> Self:
@@ -41,6 +58,21 @@ class TourLimits(Checked):
                 f"and {last:.15g}",
                 ("launch",),
             )
+        return self
+
+    @model_validator(mode="after")
+    def _check_agreement(self) -> Self:
+        if self.stay_days is not None and self.stay_days >= self.days:
+            cause = f"a stay of {self.stay_days:g} days does not fit in a tour of {self.days:g}"
+            raise FieldError(cause, ("stay_days",))
+        if self.stay_days is not None and self.flyby_speed_km_s:
+            raise FieldError("with stays every visit is a rendezvous, so leave it out", ("flyby_speed_km_s",))
+        if self.start != "earth" and self.launch_speed_km_s:
+            raise FieldError("a ship that starts at an asteroid has no launcher", ("launch_speed_km_s",))
+        if isinstance(self.start, int) and self.ships > 1:
+            raise FieldError("no asteroid is visited twice, so only one ship can start at it", ("start",))
+        if self.finish != "earth" and self.arrival_speed_km_s:
+            raise FieldError("only a tour that finishes at the Earth has one", ("arrival_speed_km_s",))
         return self
 
     def between(self, first_launch: float, last_launch: float) -> Limits:
@@ -61,9 +93,17 @@ class Request:
     catalogue: Asteroids
     limits: TourLimits
     valuation: Valuation
+    #: One spacecraft, or `None` for impulses.
+    craft: Spacecraft | None = None
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Request, (self.catalogue, self.limits, self.valuation)
+        return Request, (self.catalogue, self.limits, self.valuation, self.craft)
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it asks for impulsive flybys from the Earth, with no stay and no finish."""
+        limits = self.limits
+        return (self.craft, limits.stay_days, limits.start, limits.finish) == (None, None, "earth", None)
 
     def earth_state(self, mjd: Any) -> tuple[Floats, Floats]:
         """The position and velocity of the Earth that the ships leave from."""
@@ -86,17 +126,7 @@ class Request:
         limits = self.limits
         return [
             limits.launch[0] <= tour[0].epoch <= limits.launch[1]
-            and tour[-1].epoch - tour[0].epoch <= limits.days
+            and end_of(tour[-1]) - tour[0].epoch <= limits.days
             and delta_v <= limits.delta_v_km_s
             for tour, delta_v in zip(tours, delta_v_km_s, strict=True)
         ]
-
-    def check(self, tours: Tours) -> None:
-        """Flies each tour again, and raises `ConvergenceError` unless it keeps to every limit.
-
-        The flight itself keeps to the speeds of the launch and the flybys, and refuses an arc near the Sun.
-        """
-        used = tuple(filter(None, tours))
-        visited = [flyby.asteroid for flyby in flybys(*used)]
-        if not all(self.fits(used, self.flights.delta_v(used))) or len(set(visited)) < len(visited):
-            raise ConvergenceError("a tour that the search found breaks a limit when it is flown again")

@@ -40,7 +40,9 @@ class SearchOptions(NamedTuple):
     def check(self) -> None:
         """As `find_tours` will, but before a long table is read, and in the names of the options."""
         try:
-            TourLimits(**{name: getattr(self, name) for name in TourLimits.model_fields})
+            TourLimits(
+                **{name: getattr(self, name) for name in TourLimits.model_fields if name in self._fields}
+            )
         except FieldError as error:
             option = error.keys[0].removesuffix("_km_s").removesuffix("_au").replace("_", "-")
             raise InputError(f"--{option}: {error.cause}") from None

@@ -19,6 +19,11 @@ def as_tours(tours: Iterable[Iterable[Waypoint]]) -> Tours:
     return tuple(map(tuple, tours))
 
 
+def end_of(point: Waypoint) -> float:
+    """The MJD at which the ship leaves it."""
+    return point.epoch if point.leave is None else point.leave
+
+
 def flybys(*tours: Tour) -> list[Flyby]:
     """Each asteroid with its epoch, ship by ship."""
     return [Flyby(point.target, point.epoch) for tour in tours for point in tour if point.target > 0]

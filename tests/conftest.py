@@ -1,3 +1,5 @@
+import contextlib
+import json
 import os
 import shutil
 import subprocess
@@ -139,6 +141,50 @@ def referee(shared, official_file):
         return float(verdict.split()[1].removeprefix("J="))
 
     return score
+
+
+def dask(*arguments, **options):
+    return subprocess.Popen(
+        [
+            sys.executable,
+            "-m",
+            "dask",
+            *arguments,
+            "--host",
+            "127.0.0.1",
+            "--no-dashboard",
+            "--dashboard-address",
+            "127.0.0.1:0",
+        ],
+        stderr=subprocess.DEVNULL,
+        **options,
+    )
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    """The scheduler's address, a client, and the processes (the scheduler last), all on loopback."""
+    import distributed
+
+    with contextlib.ExitStack() as stack:
+
+        def start(*arguments, name):
+            (home := tmp_path / name).mkdir()
+            process = stack.enter_context(
+                dask(*arguments, cwd=home, env=os.environ | {"GTOC11_CACHE": str(home)})
+            )
+            stack.callback(process.kill)
+            return process
+
+        card = tmp_path / "scheduler.json"
+        scheduler = start("scheduler", "--port", "0", "--scheduler-file", card, name="scheduler")
+        workers = [
+            start("worker", "--scheduler-file", card, "--nthreads", "1", "--no-nanny", name=name)
+            for name in "ab"
+        ]
+        client = stack.enter_context(distributed.Client(scheduler_file=card, timeout=60))
+        client.wait_for_workers(2, timeout=60)
+        yield json.loads(card.read_text())["address"], client, [*workers, scheduler]
 
 
 @pytest.fixture(scope="module")

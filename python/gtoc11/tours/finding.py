@@ -3,18 +3,20 @@
 import logging
 from functools import partial
 from time import monotonic
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
 from gtoc11.astro.checked import Effort
 from gtoc11.errors import NoSolutionError
 from gtoc11.support.progress import Progress, Task
-from gtoc11.tours.found import Collection, Found
-from gtoc11.tours.pace import Pace
+from gtoc11.support.workers import Workers
+from gtoc11.tours.flying import fly_impulsive
+from gtoc11.tours.found import Collection, Found, Report
+from gtoc11.tours.records import Flown
 from gtoc11.tours.request import Request
 from gtoc11.tours.ship import ShipSearch
 from gtoc11.tours.targets import Targets
-from gtoc11.tours.waypoints import Tours
 
 #: For one ship, in coasts and Lambert solves. A fleet gets this times the square root of its ships.
 WORK: dict[Effort, float] = {"quick": 6e7, "standard": 7e8, "deep": 7e9}
@@ -36,19 +38,48 @@ _STEPS = 1000
 _LEAST_SHOWN = 0.01
 
 
+class Outcome(NamedTuple):
+    #: The most valuable first, and `None` for a ship that has no tour.
+    ships: tuple[Flown | None, ...]
+    #: Whether the search ran to its end, and was not cut short by Ctrl-C.
+    is_complete: bool
+
+
+class _Search(Protocol):
+    """The search for one ship's tour."""
+
+    @property
+    def pace(self) -> Any:
+        """What it has learnt that would help the next search of its kind."""
+
+    def run(self, pace: Any) -> list[Found]:
+        """The tours found, best first. The first search gets `None` for its `pace`."""
+
+
+def _search(
+    targets: Targets, work: float, random: np.random.Generator, report: Report, workers: Workers
+) -> _Search:
+    return ShipSearch(targets, work, random, report, workers)
+
+
 def _room(work: float) -> int:
     """How many asteroids one ship's search can look at."""
     return int(np.clip(work / _WORK_AN_ASTEROID, *_ROOM))
 
 
 class _FleetSearch:
-    def __init__(self, targets: Targets, seed: int, deadline: float | None, task: Task) -> None:
+    def __init__(
+        self, targets: Targets, seed: int, deadline: float | None, task: Task, workers: Workers
+    ) -> None:
         self._targets = targets
         self._ships = targets.request.limits.ships
         self._random = np.random.default_rng(seed)
         self._deadline = deadline
         self._task = task
-        self._pace: Pace | None = None
+        self._workers = workers
+        self._pace: Any = None
+        #: The best tour so far of the ship that searched last, with those of the ships that it avoids.
+        self._under_way: list[Found] = []
         self._step_started = monotonic()
         self._has_time = True
         self.most_room = 0
@@ -86,18 +117,19 @@ class _FleetSearch:
         left = left.best(room)
         if not left.most_value > 0:
             return None
-        search = ShipSearch(left, work, self._random, partial(self._heard, others))
+        search = _search(left, work, self._random, partial(self._heard, others, []), self._workers)
         tours = search.run(self._pace)
         if not tours:
             return None
         self._pace = search.pace
         return tours[0]
 
-    def _heard(self, others: list[Found], share: float, found: list[Found]) -> bool:
-        """Records a step. Returns whether there is time for another like it."""
+    def _heard(self, others: list[Found], best: list[Found], share: float, found: list[Found]) -> bool:
+        """Records a step, and keeps the ship's `best` tour. Returns whether there is time for another."""
+        best[:] = sorted(best + found, key=lambda each: each.rank, reverse=True)[:1]
+        self._under_way = others + best
         self.collection.add(found)
-        value = sum(each.value for each in others) + max((each.value for each in found), default=0)
-        self._task.best = max(value, self._task.best or 0)
+        self._task.best = max(sum(each.value for each in self._under_way), self._task.best or 0)
         # The first steps take longer than their work says, and would make the time left seem far too long.
         searches = self._ships * (1 + self._searches_again)
         self._task.watch.advance(round(_STEPS * share / searches) if share > _LEAST_SHOWN else 0)
@@ -106,6 +138,10 @@ class _FleetSearch:
         self._step_started = now
         self._has_time = self._deadline is None or now + seconds < self._deadline
         return self._has_time
+
+    def cut_short(self) -> None:
+        """Chooses the best fleet of what has been found so far."""
+        self.collection.choose_fleet(self._under_way)
 
     def until(self, deadline: float, work: float, most: float) -> None:
         """Passes of growing work, up to the `most`, for as long as the time allows."""
@@ -132,8 +168,10 @@ def _nothing_fits(request: Request) -> NoSolutionError:
     )
 
 
-def find(request: Request, effort: Effort, deadline: float | None, seed: int, progress: Progress) -> Tours:
-    """One tour for each ship; empty for a ship that has none. `deadline` is of `time.monotonic`."""
+def find(
+    request: Request, effort: Effort, deadline: float | None, seed: int, progress: Progress, workers: Workers
+) -> Outcome:
+    """The best fleet, or after Ctrl-C the best so far if there is one. `deadline` is of `time.monotonic`."""
     targets = Targets.of(request)
     ships = request.limits.ships
     scale = ships**0.5 * min(len(targets.ids) / _USUAL_ASTEROIDS, 1) ** _FEWER_POWER
@@ -141,11 +179,19 @@ def find(request: Request, effort: Effort, deadline: float | None, seed: int, pr
         task.total = _STEPS
         task.deadline = deadline
         task.figure = "value"
-        search = _FleetSearch(targets, seed, deadline, task)
-        if deadline is None:
-            search.one_pass(scale * WORK[effort])
-        else:
-            search.until(deadline, scale * _FIRST_PASS * WORK["quick"], scale * WORK["deep"])
+        search = _FleetSearch(targets, seed, deadline, task, workers)
+        is_complete = True
+        try:
+            if deadline is None:
+                search.one_pass(scale * WORK[effort])
+            else:
+                search.until(deadline, scale * _FIRST_PASS * WORK["quick"], scale * WORK["deep"])
+        except KeyboardInterrupt:
+            is_complete = False
+            search.cut_short()
+            # A search that was cut short does not show that there is no tour.
+            if not search.collection.fleet:
+                raise
     if search.most_room < len(targets.ids):
         logging.getLogger("gtoc11").warning(
             "Each ship's search looked at %s of the %s asteroids: the most valuable, and among equals those "
@@ -155,4 +201,5 @@ def find(request: Request, effort: Effort, deadline: float | None, seed: int, pr
     fleet = search.collection.fleet
     if not fleet:
         raise _nothing_fits(request)
-    return tuple(found.tour for found in fleet) + ((),) * (ships - len(fleet))
+    flown = [found.flown or fly_impulsive(request, (found.tour,))[0] for found in fleet]
+    return Outcome((*flown, *[None] * (ships - len(fleet))), is_complete)

@@ -1,12 +1,14 @@
 """The tours that have been found within the limits, and the best fleet that can be made of them."""
 
 import itertools
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from gtoc11 import _core
 from gtoc11.support.highs import best_packing
+from gtoc11.tours.records import Flown
 from gtoc11.tours.request import Request
 from gtoc11.tours.targets import Targets
 from gtoc11.tours.waypoints import Tour, Tours, as_tours, flybys
@@ -28,10 +30,16 @@ class Found(NamedTuple):
     #: In the user's unit.
     value: float
     delta_v_km_s: float
+    #: Left out if Lambert arcs between the waypoints are all that there is to its flight.
+    flown: Flown | None = None
 
     @property
     def rank(self) -> tuple[float, float]:
         return _rank(self.value, self.delta_v_km_s)
+
+
+#: Hears of a step's share of a ship's work, and of its tours. It says whether to go on.
+Report = Callable[[float, list[Found]], bool]
 
 
 def within_limits(request: Request, tours: Tours, values: _core.Values, step_days: float) -> list[Found]:

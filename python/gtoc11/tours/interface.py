@@ -17,6 +17,7 @@ from gtoc11.astro.epochs import Dates, checked_epochs
 from gtoc11.errors import InputError
 from gtoc11.support.display import display
 from gtoc11.support.types import Floats
+from gtoc11.support.workers import Workers
 from gtoc11.tables.catalogue import CatalogueChoice, Chosen
 from gtoc11.tours.finding import find
 from gtoc11.tours.fleet import ValuedFleet, checked_fleet
@@ -127,7 +128,8 @@ def find_tours(
     )
     chosen = Chosen.of(catalogue)
     request = Request(chosen.catalogue, limits, Valuation.of(chosen.ids_as_listed, values, limits.launch[0]))
-    fleet = checked_fleet(request, find(request, effort, deadline, int(seed), display(progress)))
+    outcome = find(request, effort, deadline, int(seed), display(progress), Workers())
+    fleet = checked_fleet(request, tuple(ship.tour if ship else () for ship in outcome.ships))
     if idle := sum(not tour for tour in fleet.tours):
         logging.getLogger("gtoc11").warning(
             "No tour was found for %d of the %d ships among the asteroids that the others leave", idle, ships

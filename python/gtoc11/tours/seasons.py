@@ -1,17 +1,21 @@
 """The search of a whole launch window: a beam for each part of it, and wider ones for the best parts."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from gtoc11 import _core
+from gtoc11.support.types import Integers
+from gtoc11.support.workers import Workers
 from gtoc11.tours.found import Found, within_limits
 from gtoc11.tours.pace import Pace
-from gtoc11.tours.records import Beam, FirstLegs, Shortlist, Spacing
+from gtoc11.tours.records import Beam, FirstLegs, Limits, Shortlist, Spacing
 from gtoc11.tours.request import TourLimits
-from gtoc11.tours.waypoints import as_tours
+from gtoc11.tours.targets import Targets
+from gtoc11.tours.waypoints import Tours, as_tours
 
 #: Launches compete in one beam if they lie within this share of the duration of each other; or within the
 #: second, if work is short.
@@ -57,6 +61,18 @@ def seasons(limits: TourLimits, affordable: float = math.inf) -> list[Season]:
     count = int(np.clip(min(most, max(affordable, least)), 1, _MAX_SEASONS))
     edges = np.linspace(first, last, count + 1).tolist()
     return list(map(Season, edges, edges[1:]))
+
+
+class _Plan(NamedTuple):
+    """One beam, as it can be sent to another process."""
+
+    limits: Limits
+    step_days: float
+    km_s_a_value: float
+    spacing: Spacing
+    first_legs: FirstLegs
+    beam: Beam
+    shortlist: Shortlist
 
 
 class _Order(NamedTuple):
@@ -109,14 +125,33 @@ def first_legs(pace: Pace, season: Season, step_days: float, frame_days: float, 
     )
 
 
+def _run_surveys(
+    whole: Targets, ids: Integers, plans: Sequence[_Plan], watch: _core.Watch
+) -> list[tuple[Tours, int]]:
+    """The shortlisted tours and the work of each beam, on one worker."""
+    targets = whole.among(ids)
+    orders = [
+        _Order(
+            grid=targets.grid(plan.limits, plan.step_days, plan.limits.last_flyby),
+            spacing=plan.spacing,
+            first_legs=plan.first_legs,
+            values=targets.values.scaled(plan.km_s_a_value),
+            beam=plan.beam,
+            shortlist=plan.shortlist,
+        )
+        for plan in plans
+    ]
+    return [(as_tours(tours), work) for tours, work in _core.best_tours(orders)]
+
+
 def survey(
-    pace: Pace, parts: list[Season], width: int, work: float, random: np.random.Generator
+    pace: Pace, parts: list[Season], width: int, work: float, random: np.random.Generator, workers: Workers
 ) -> list[Survey]:
     """One beam of this width for each season. Its launches and its polish are sized by the `work` of one."""
     targets = pace.targets
     request = targets.request
 
-    def order(index: int, season: Season) -> _Order:
+    def planned(index: int, season: Season) -> _Plan:
         limits = request.limits.between(*season)
         rate, frame_days = np.array([pace.km_s_a_value, pace.frame_days]) * (
             1 + random.uniform(-_JITTER, _JITTER, 2)
@@ -125,17 +160,21 @@ def survey(
             rate *= _RATE_SPREAD_OF_FEW ** ((index + random.random()) / len(parts))
         step = max(frame_days / _STRIDE, (limits.last_flyby - limits.first_launch) / MAX_EPOCHS)
         stride = max(round(frame_days / step), 1)
-        return _Order(
-            grid=_core.Grid(request.flights.under(limits), targets.ids.tolist(), step, limits.last_flyby),
+        return _Plan(
+            limits=limits,
+            step_days=step,
+            km_s_a_value=rate,
             spacing=Spacing(int(random.integers(stride)), stride),
             first_legs=first_legs(pace, season, step, stride * step, work),
-            values=targets.values.scaled(rate),
             beam=pace.beam(width, rate),
             shortlist=shortlist(pace, work),
         )
 
-    orders = [order(index, season) for index, season in enumerate(parts)]
+    def polished(plan: _Plan, tours: Tours) -> list[Found]:
+        return within_limits(request, tours, targets.values.scaled(plan.km_s_a_value), pace.frame_days)
+
+    plans = [planned(index, season) for index, season in enumerate(parts)]
+    beams = workers.spread(_run_surveys, (targets.whole, targets.ids), plans, _core.Watch())
     return [
-        Survey(within_limits(request, as_tours(tours), given.values, pace.frame_days), done / width)
-        for given, (tours, done) in zip(orders, _core.best_tours(orders), strict=True)
+        Survey(polished(plan, tours), done / width) for plan, (tours, done) in zip(plans, beams, strict=True)
     ]

@@ -5,11 +5,11 @@ machine. Each step measures what a unit of width costs, and the next one sets it
 """
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 
-from gtoc11.tours.found import Found
+from gtoc11.support.workers import Workers
+from gtoc11.tours.found import Found, Report
 from gtoc11.tours.improvement import Improvement
 from gtoc11.tours.pace import Pace
 from gtoc11.tours.seasons import Season, seasons, survey
@@ -40,22 +40,16 @@ _LEAST_WORK_A_WIDTH = 4e5
 
 
 class ShipSearch:
-    """Steps 1 to 4 of the method in docs/tours.md. Each survey or round polishes its own tours.
-
-    `report` hears of each step's share of the `work` and its tours, and says whether to go on.
-    """
+    """Steps 1 to 4 of the method in docs/tours.md. Each survey or round polishes its own tours."""
 
     def __init__(
-        self,
-        targets: Targets,
-        work: float,
-        random: np.random.Generator,
-        report: Callable[[float, list[Found]], bool],
+        self, targets: Targets, work: float, random: np.random.Generator, report: Report, workers: Workers
     ) -> None:
         self._targets = targets
         self._work = work
         self._random = random
         self._report = report
+        self._workers = workers
         self._pace = Pace.guessed(targets)
         self._goes_on = True
         #: A beam's work over its width, as the latest survey measured it.
@@ -114,7 +108,7 @@ class ShipSearch:
 
     def _survey(self, parts: list[Season], share: float, width: int | None = None) -> None:
         work = share * self._work / len(parts)
-        surveys = survey(self._pace, parts, width or self._width(work), work, self._random)
+        surveys = survey(self._pace, parts, width or self._width(work), work, self._random, self._workers)
         self._work_a_width = max(float(np.mean([each.work_a_width for each in surveys])), 1.0)
         self._take([found for each in surveys for found in each.tours], share)
 
@@ -131,7 +125,7 @@ class ShipSearch:
             improvement = (
                 shared[turn] if turn < len(shared) else max(improvements, key=lambda each: each.best.rank)
             )
-            self._take(improvement.round(self._width(work), self._random), share)
+            self._take(improvement.round(self._width(work), self._random, self._workers), share)
 
     def _take(self, found: list[Found], share: float) -> None:
         """Ends a step: keeps its tours, takes the pace from the best so far, and asks whether to go on."""

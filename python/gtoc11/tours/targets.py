@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +12,9 @@ from gtoc11 import _core
 from gtoc11.astro.catalogue import Columns, ephemerides_of
 from gtoc11.errors import NoSolutionError
 from gtoc11.support.types import Integers
+from gtoc11.tours.records import Limits
 from gtoc11.tours.request import Request
+from gtoc11.tours.valuation import Valuation
 
 #: Up to this many asteroids are searched exhaustively. Those of no value count too, since a ship may only
 #: change its course at a flyby.
@@ -33,6 +36,16 @@ class Targets:
     table: NDArray[np.float32]
     #: The greatest value, in the user's unit.
     greatest: float
+    #: What these were taken from, unless they are all the request's.
+    source: "Targets | None" = None
+
+    #: A cluster's worker gets them once; so send it `whole`, and the ids for `among`.
+    is_large: ClassVar[bool] = True
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A values' function may not pickle, or not load elsewhere. So a copy has values only in `table`."""
+        request = replace(self.request, valuation=Valuation(self.ids[:0], np.zeros(0)))
+        return Targets, (request, self.ids, self.epochs, self.table, self.greatest)
 
     @staticmethod
     def of(request: Request) -> "Targets":
@@ -51,12 +64,23 @@ class Targets:
             return self
         orbits = self.orbits
         remoteness = orbits.a_au * (1 - orbits.e) + orbits.i_deg / _DEGREES_AN_AU
-        rows = np.sort(np.lexsort((remoteness, -self.table.max(axis=1)))[:count])
-        return replace(self, ids=self.ids[rows], table=self.table[rows])
+        return self.among(self.ids[np.lexsort((remoteness, -self.table.max(axis=1)))[:count]])
 
     def without(self, taken: set[int]) -> "Targets":
-        kept = ~np.isin(self.ids, list(taken))
-        return self if kept.all() else replace(self, ids=self.ids[kept], table=self.table[kept])
+        return self.among(self.ids[~np.isin(self.ids, list(taken))])
+
+    def among(self, ids: Integers) -> "Targets":
+        kept = np.isin(self.ids, ids)
+        if kept.all():
+            return self
+        return replace(self, ids=self.ids[kept], table=self.table[kept], source=self.whole)
+
+    @property
+    def whole(self) -> "Targets":
+        return self.source or self
+
+    def grid(self, limits: Limits, step_days: float, last_flyby: float) -> _core.Grid:
+        return _core.Grid(self.request.flights.under(limits), self.ids.tolist(), step_days, last_flyby)
 
     @property
     def are_few(self) -> bool:

@@ -22,6 +22,8 @@ _DATE = re.compile(r"\d{4}-(?:\d\d|[A-Za-z]{3})-\d\d(?:[T ].*|[.,]\d*)?")
 _TO_PYTHON = str.maketrans(",dD", ".ee")
 _SEPARATORS = (";", ",", "|", "\t")
 _DIGIT = re.compile(r"\d")
+#: Two cells may be one number with a decimal comma, so they count only where a table has no more.
+_LEAST_CELLS = 3
 _SAMPLE_LINES = 200
 _SEARCHED_LINES = 20_000
 
@@ -80,7 +82,9 @@ def numbered_lines(content: str) -> Iterator[tuple[int, str]]:
         start = end + 1
 
 
-def _shares_of_values(line: str, separators: tuple[str | None, ...]) -> dict[str | None, float]:
+def _shares_of_values(
+    line: str, separators: tuple[str | None, ...], least_cells: int
+) -> dict[str | None, float]:
     """For each separator that cuts the line into a row, the share of its cells that are values."""
     cuts = {separator: split(line, separator) for separator in separators}
     counts = {separator: sum(map(is_value, cut)) for separator, cut in cuts.items()}
@@ -88,12 +92,14 @@ def _shares_of_values(line: str, separators: tuple[str | None, ...]) -> dict[str
     return {
         separator: count / len(cuts[separator])
         for separator, count in counts.items()
-        if len(cuts[separator]) > 2 and (2 * count > len(cuts[separator]) or (separator and count > 2))
+        if len(cuts[separator]) >= least_cells
+        and (2 * count > len(cuts[separator]) or (separator and count > 2))
     }
 
 
-def find_separator(content: str) -> str | None:
-    """The separator that cuts most lines wholly, or most nearly, into numbers."""
+def find_separator(content: str, columns: int = _LEAST_CELLS) -> str | None:
+    """The separator that cuts most lines wholly, or most nearly, into numbers. Rows have `columns` cells."""
+    least = min(columns, _LEAST_CELLS)
     votes: Counter[str | None] = Counter()
     lines = (
         (line, uncommented(line)) for _, line in itertools.islice(numbered_lines(content), _SEARCHED_LINES)
@@ -101,7 +107,8 @@ def find_separator(content: str) -> str | None:
     rows = ((line, bare) for line, bare in lines if bare.strip() and _DIGIT.search(line))
     for line, bare in itertools.islice(rows, _SAMPLE_LINES):
         # A name such as Body #1 may have cut the line short.
-        if shares := _shares_of_values(bare, (None, *_SEPARATORS)) or _shares_of_values(line, _SEPARATORS):
+        shares = _shares_of_values(bare, (None, *_SEPARATORS), least)
+        if shares := shares or _shares_of_values(line, _SEPARATORS, least):
             votes[max(shares, key=shares.__getitem__)] += 1
     return votes.most_common(1)[0][0] if votes else None
 

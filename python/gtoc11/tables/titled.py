@@ -86,9 +86,9 @@ def _lines_of_text(content: str) -> Iterator[Line]:
 
 def read_titled(document: Document, vocabulary: Vocabulary, chosen: Mapping[str, Choice]) -> Header:
     """The table's header, which holds the table."""
-    separator = find_separator(document.content[:MAX_PREAMBLE_CHARACTERS])
-    lines = _lines_of_text(document.content)
     official = len(vocabulary.official)
+    separator = find_separator(document.content[:MAX_PREAMBLE_CHARACTERS], official)
+    lines = _lines_of_text(document.content)
     above: list[Line] = []
     size = 0
     for count, (line, text) in enumerate(lines):

@@ -7,6 +7,7 @@ from typer.testing import CliRunner
 
 SIZE = 40
 LIMITS = ["--launch", "2030-01-01", "2030-01-20", "--days", 400, "--delta-v", 4, "--effort", "quick", "-q"]
+SHIP = ["--ship-mass", 1500, "--thrust", 0.3, "--isp", 3000]
 #: Each would break a CSV, a page or an ephemeris that took it as it is.
 ODD_NAME = 'Šteins, "</script><b>'
 
@@ -30,8 +31,11 @@ def near_earth_table():
     )
 
 
+def invoke(*arguments):
+    return CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
+
+
 def run(catalogue, out, *options):
-    arguments = ["search", "--catalogue", catalogue, "--out", out, *LIMITS, *options]
-    result = CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
+    result = invoke("search", "--catalogue", catalogue, "--out", out, *LIMITS, *options)
     assert result.exit_code == 0, result.output
     return result.stdout

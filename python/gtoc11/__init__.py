@@ -27,7 +27,8 @@ if _TYPE_CHECKING:
     from gtoc11.dyson.transfers import Transfer, min_time_transfer
     from gtoc11.errors import ConvergenceError, Gtoc11Error, InputError, NoSolutionError, SingularError
     from gtoc11.tables.catalogue import Catalogue
-    from gtoc11.tours.interface import find_tours
+    from gtoc11.tours.fleet import Tours
+    from gtoc11.tours.interface import find_tours, fly_tour
 
 __all__ = [
     "AU",
@@ -46,10 +47,12 @@ __all__ = [
     "Ring",
     "Schedule",
     "SingularError",
+    "Tours",
     "Transfer",
     "Verdict",
     "export",
     "find_tours",
+    "fly_tour",
     "flyby_impulses",
     "from_equinoctial",
     "lambert",
@@ -73,7 +76,8 @@ _HOMES = {
     "astro.kernels": ("flyby_impulses", "from_equinoctial", "lambert", "propagate", "to_equinoctial"),
     "dyson.solutions": ("export", "verify"),
     "dyson.solving": ("Result", "solve"),
-    "tours.interface": ("find_tours",),
+    "tours.fleet": ("Tours",),
+    "tours.interface": ("find_tours", "fly_tour"),
     "dyson.transfers": ("Transfer", "min_time_transfer"),
     "errors": ("ConvergenceError", "Gtoc11Error", "InputError", "NoSolutionError", "SingularError"),
     "astro.epochs": ("mjd",),

@@ -10,14 +10,16 @@ import pandas as pd
 import pytest
 from gtoc11 import AU
 from gtoc11.cli.commands import app
-from gtoc11.tours import searching
+from gtoc11.lowthrust import SolarPower, Spacecraft
+from gtoc11.tours import interface, searching
 from scipy.spatial.transform import Rotation
-from searches import near_earth_table, run
+from searches import LIMITS, SHIP, invoke, near_earth_table, run
 from typer.testing import CliRunner
 
 
 def contents(folder):
-    return {path.name: path.read_bytes() for path in folder.iterdir()}
+    files = (path for path in folder.rglob("*") if path.is_file())
+    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in files}
 
 
 @pytest.fixture(scope="module")
@@ -135,6 +137,7 @@ def test_the_page_shows_names_as_text_and_nothing_of_the_ring(found):
 def test_a_new_search_replaces_all_of_an_earlier_one_or_nothing(found, table_file, tmp_path):
     before = contents(found[0]) | {"notes.txt": b"mine"}
     for name, content in before.items():
+        (tmp_path / name).parent.mkdir(exist_ok=True)
         (tmp_path / name).write_bytes(content)
     with pytest.raises(gtoc11.NoSolutionError):
         run(table_file, tmp_path, "--delta-v", 1e-4, "--days", 30)
@@ -142,7 +145,8 @@ def test_a_new_search_replaces_all_of_an_earlier_one_or_nothing(found, table_fil
 
     summary = run(table_file, tmp_path, "--days", 300)
     after = contents(tmp_path)
-    assert after.keys() == before.keys() - {"ship-02.oem"}
+    assert after.keys() == before.keys() - {"ship-02.oem", "ship_2/visits.csv", "ship_2/trajectory.csv"}
+    assert not (tmp_path / "ship_2").exists()
     assert [name for name in after if after[name] == before[name]] == ["notes.txt"]
     flybys = pd.read_csv(tmp_path / "flybys.csv")
     assert f"Found {len(flybys)} flyby" in summary
@@ -165,12 +169,79 @@ def test_every_option_reaches_the_search(no_search, table_file, tmp_path):
         "flyby_speed_km_s": 7,
         "min_sun_distance_au": 0.6,
         "earth": (62502, 1, 0.02, 0.1, -11, 114, 357),
+        "craft": None,
+        "stay_days": None,
+        "start": "earth",
+        "finish": None,
+        "arrival_speed_km_s": 0,
         "effort": "quick",
         "time": "9s",
         "seed": 5,
+        "scheduler": None,
         "progress": False,
     }
     assert not (tmp_path / "new").exists()
+
+
+def test_a_spacecraft_and_its_mission_reach_the_search(no_search, table_file, tmp_path):
+    power = ["--array-kw", 9, "--bus-kw", 0.5, "--engine-kw", 4]
+    mission = ["--stay", 20, "--start", "any", "--finish", "earth", "--arrival-speed", "inf"]
+    craft = [*SHIP, "--dry-mass", 900, "--duty-cycle", 0.9, *power]
+    limits = asked(table_file, tmp_path, *craft, *mission, "--scheduler", "some address")[2]
+    assert limits["craft"] == Spacecraft(1500, 0.3, 3000, None, 900, 0.9, SolarPower(9, 0.5, 4))
+    names = ("stay_days", "start", "finish", "arrival_speed_km_s", "scheduler")
+    assert [limits[name] for name in names] == [20, "any", "earth", np.inf, "some address"]
+
+
+def test_only_a_low_thrust_ship_may_go_without_a_budget(no_search, table_file, tmp_path):
+    command = [
+        "search",
+        "--catalogue",
+        table_file,
+        "--out",
+        tmp_path,
+        "--launch",
+        62502,
+        62503,
+        "--days",
+        400,
+    ]
+    with pytest.raises(gtoc11.InputError, match="give --delta-v, or a low-thrust ship"):
+        invoke(*command)
+    with pytest.raises(AskedError) as question:
+        invoke(*command, *SHIP)
+    assert question.value.args[2]["delta_v_km_s"] is None
+
+
+def test_a_start_that_the_catalogue_lacks_is_named(table_file, tmp_path):
+    with pytest.raises(gtoc11.InputError, match=r"^--start: 'Vulcan' is neither .*table\.csv"):
+        run(table_file, tmp_path, "--start", "Vulcan")
+    with pytest.raises(gtoc11.InputError, match=r"^--start: .* only one ship"):
+        run(table_file, tmp_path, "--start", 501, "--ships", 2)
+
+
+@pytest.mark.parametrize("stage", ["search", "deep space"])
+def test_ctrl_c_writes_the_best_so_far_and_says_so(monkeypatch, table_file, tmp_path, stage):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    find = interface.find
+    monkeypatch.setattr(gtoc11.Tours, "optimise", interrupt)
+    if stage == "search":
+        monkeypatch.setattr(interface, "find", lambda *asked: find(*asked)._replace(is_complete=False))
+    options = ["--catalogue", table_file, "--out", tmp_path, *LIMITS, "--deep-space", "--json"]
+    result = invoke("search", *options)
+    assert (result.exit_code, json.loads(result.stdout)["is_complete"]) == (130, False)
+    assert "cut short" in result.stderr
+    assert "cut short" in (tmp_path / "report.html").read_text("utf-8").partition("<script>")[0]
+    assert not gtoc11.Tours.load(tmp_path).is_complete
+    assert invoke("tours", tmp_path).exit_code == 0
+
+    before = contents(tmp_path)
+    monkeypatch.setattr(interface, "find", interrupt)
+    result = invoke("search", *options)
+    assert (result.exit_code, contents(tmp_path)) == (130, before)
+    assert "No file was written" in result.stderr
 
 
 @pytest.mark.parametrize(
@@ -204,6 +275,17 @@ def test_values_stay_with_their_rows(no_search, tmp_path, text, options, values)
         ("3", ["--delta-v", -1], "^--delta-v: .* not -1"),
         ("3", ["--min-sun-distance", "nan"], "^--min-sun-distance: .* not nan"),
         ("3", ["--launch", 62600, 62500], "^--launch: .* after the first"),
+        ("3", ["--delta-v", "inf"], "^--delta-v: an impulsive ship .* finite budget"),
+        ("3", ["--stay", -1], "^--stay: .* not -1"),
+        ("3", ["--stay", 400], "^--stay: .* does not fit"),
+        ("3", ["--stay", 9, "--flyby-speed", 2], "^--flyby-speed: with stays"),
+        ("3", ["--start", "any", "--launch-speed", 2], "^--launch-speed: .* no launcher"),
+        ("3", ["--arrival-speed", 2], "^--arrival-speed: only a tour that finishes at the Earth"),
+        ("3", ["--finish", "earth", "--arrival-speed", "nan"], "^--arrival-speed: .* not nan"),
+        ("3", ["--thrust", 1, "--isp", 3000], "needs all of --ship-mass, --thrust and --isp"),
+        ("3", ["--dry-mass", 500], "needs all of --ship-mass, --thrust and --isp"),
+        ("3", [*SHIP, "--dry-mass", 1500], "^--dry-mass must be below --ship-mass"),
+        ("3", [*SHIP, "--deep-space"], "^--deep-space is for impulsive flybys"),
     ],
 )
 def test_an_unusable_value_or_limit_is_named(no_search, tmp_path, cell, options, message):
@@ -233,13 +315,16 @@ def test_names_survive_as_numbers_and_through_an_import(tmp_path):
         ("tours.csv", ".", r"tours\.csv: is an input"),
         ("run.json", ".", "holds a run"),
         ("ship-07.oem", ".", r"ship-07\.oem, which no search wrote"),
+        ("tours.json", ".", r"tours\.json, which no search wrote"),
+        ("ship_3/trajectory.csv", ".", r"ship_3/trajectory\.csv, which no search wrote"),
+        ("ship_1", ".", r"ship_1.trajectory\.csv: cannot be written"),
     ],
 )
 def test_a_folder_is_refused_before_the_search(no_search, table_file, tmp_path, present, out, message):
     (tmp_path / present).parent.mkdir(exist_ok=True)
     (tmp_path / present).write_bytes(table_file.read_bytes())
     with pytest.raises(gtoc11.InputError, match=message):
-        run(tmp_path / present, tmp_path / out)
+        run(tmp_path / present if present == "tours.csv" else table_file, tmp_path / out)
 
 
 def test_the_help_imports_nothing_heavy():

@@ -10,14 +10,13 @@ import numpy as np
 import pydantic
 import pytest
 from gtoc11.dyson.model.verdict import Finding
-from gtoc11.tours.fleet import ValuedFleet
 
 LONGEST_ANNOTATION = 60
 LONGEST_SIGNATURE = 1000
 
 MODULES = (gtoc11, gtoc11.lowthrust, gtoc11.paper, gtoc11.priced)
 #: Users get these, and never make them.
-RETURNED = {"Finding": Finding, "ValuedFleet": ValuedFleet}
+RETURNED = {"Finding": Finding}
 #: Every function and class.
 PUBLIC = {
     f"{module.__name__}.{name}".removeprefix("gtoc11."): value

@@ -24,9 +24,10 @@ from gtoc11.cli.options import (
     Threads,
     chosen_columns,
 )
-from gtoc11.cli.search import search
+from gtoc11.cli.search import fly, search
 from gtoc11.cli.streams import make_way_for
 from gtoc11.cli.transfer import transfer
+from gtoc11.errors import InputError
 from gtoc11.text import score_text
 
 app = typer.Typer(
@@ -144,7 +145,7 @@ def verify(
 
 @app.command()
 def tours(
-    file: Annotated[Path, Argument(help="Rows of ship, asteroid and epoch_mjd.")],
+    file: Annotated[Path, Argument(help="Rows of ship, asteroid and epoch_mjd; or the folder of a search.")],
     catalogue: CatalogueFile = None,
     config: ConfigFile = None,
     column: ColumnTitles = None,
@@ -154,7 +155,19 @@ def tours(
     out: Annotated[Path | None, Option(metavar="FILE", help="Also write the tours here.")] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Give each tour's Δv, with a Lambert arc from row to row and the cheapest impulses at each flyby."""
+    """Give each tour's Δv, with a Lambert arc from row to row and the cheapest impulses at each flyby.
+
+    Given the folder of `search` or `fly`, fly its trajectories again and check them against its limits.
+    """
+    if file.is_dir():
+        from gtoc11.cli.search_check import check
+
+        if config or optimise or out:
+            raise InputError(
+                "--config, --optimise and --out are for a table of tours; a folder is only checked"
+            )
+        raise typer.Exit(check(file, catalogue, chosen_columns(column), as_json=as_json))
+
     from gtoc11.cli import results
     from gtoc11.dyson.stages.fleet import Fleet
     from gtoc11.support.files import refuse_to_replace
@@ -286,6 +299,7 @@ def report(
 
 app.command()(transfer)
 app.command()(search)
+app.command()(fly)
 
 
 @catalogue_app.command()

@@ -42,6 +42,11 @@ class TourLimits(Checked):
     #: At the return to the Earth. Infinite where any speed will do.
     arrival_speed_km_s: float = Field(0.0, ge=0, allow_inf_nan=True)
 
+    @field_validator("delta_v_km_s", "arrival_speed_km_s", mode="before")
+    @classmethod
+    def _none_is_no_limit(cls, km_s: object) -> object:
+        return math.inf if km_s is None else km_s
+
     @field_validator("delta_v_km_s", "arrival_speed_km_s")
     @classmethod
     def _check_size(cls, km_s: float) -> float:
@@ -74,6 +79,12 @@ class TourLimits(Checked):
         if self.finish != "earth" and self.arrival_speed_km_s:
             raise FieldError("only a tour that finishes at the Earth has one", ("arrival_speed_km_s",))
         return self
+
+    @property
+    def noun(self) -> str:
+        """What a visit to an asteroid is called."""
+        are_flybys = self.stay_days is None and self.start == "earth" and self.finish != "rendezvous"
+        return "flyby" if are_flybys else "visit"
 
     def between(self, first_launch: float, last_launch: float) -> Limits:
         """As Rust takes them, for a part of the launch window."""

@@ -13,6 +13,7 @@ from gtoc11.tables.catalogue import Chosen
 from gtoc11.tables.header import Choices
 from gtoc11.tables.masses import NO_ASSUMPTIONS, USUAL_ALBEDO, MassModel
 from gtoc11.tables.reading import Extras
+from gtoc11.text import plain
 
 #: As a value, it is the mass in kg as any command finds it, whatever the table's title and unit.
 MASS = "mass"
@@ -34,6 +35,8 @@ class Targets:
     catalogue: Asteroids
     #: In the order of the catalogue's ids; `None` if each asteroid is worth 1.
     values: Floats | None
+    #: The column that gave them.
+    valued_by: str | None
     #: Whether the ids only count the table's rows.
     is_renumbered: bool = False
 
@@ -47,4 +50,4 @@ class Targets:
         values = catalogue.masses if value == MASS else None
         if found and found.values is not None:
             values = found.values[np.argsort(chosen.ids_as_listed)]
-        return cls(catalogue, values, bool(found and found.is_renumbered))
+        return cls(catalogue, values, value and plain(value), bool(found and found.is_renumbered))

@@ -1,25 +1,31 @@
-"""tours.csv: one row for each launch (asteroid -1), flyby and deep-space impulse (asteroid 0)."""
+"""tours.csv, with a row for each launch (asteroid -1), visit and deep-space impulse (asteroid 0); and
+visits.csv, which has one ship's bodies with their names and dates.
+"""
 
 import math
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import cast
 
+from gtoc11.astro.calendar import date_text
+from gtoc11.errors import InputError
+from gtoc11.support.csv_files import render_rows
 from gtoc11.support.decoding import read_text
 from gtoc11.support.files import MEGABYTE, PathLike
 from gtoc11.tables.cells import Cells, cells_of
 from gtoc11.tables.frames import Frame, is_frame, read_frame
-from gtoc11.tables.header import Choices, checked_choices
+from gtoc11.tables.header import Choices, checked_choices, quoted
 from gtoc11.tables.table import Document
 from gtoc11.tables.titled import read_titled
 from gtoc11.tables.titles import Column, Vocabulary
 from gtoc11.tables.units import DATES, LENGTHS
-from gtoc11.tours.waypoints import DEEP_SPACE, Tours, Visit
+from gtoc11.tours.waypoints import DEEP_SPACE, Tour, Tours, Visit
 
 MAX_BYTES = 10 * MEGABYTE
 
 _VISIT = ("ship", "asteroid", "epoch_mjd")
 _POSITION = ("x", "y", "z")
+_LEAVE = "leave_mjd"
 _NUMBER = "(?:id|idx|index|no|nr|num|number)?"
 _EVENT = "(?:flyby|encounter|visit|arrival|event)"
 _VOCABULARY = Vocabulary(
@@ -46,10 +52,20 @@ _VOCABULARY = Vocabulary(
     (_VISIT, _VISIT + _POSITION),
     "gtoc11 tours",
 )
+_OF_ONE_SHIP = Vocabulary(
+    (
+        *_VOCABULARY.columns[: len(_VISIT)],
+        Column(_LEAVE, "(?:leave|depart|departure)(?:date|epoch)?", units=DATES),
+    ),
+    (_VISIT[1:], _VISIT),
+    "gtoc11 tours",
+)
 
 
 def _visits(cells: Cells) -> Iterator[Visit]:
-    ships, targets, epochs = map(cells.numbers, _VISIT)
+    ships, targets, epochs, leaves = map(cells.numbers, (*_VISIT, _LEAVE))
+    if "ship" not in cells.header:
+        ships[:] = 1
     positions = [cells.numbers(axis, targets == DEEP_SPACE) for axis in _POSITION]
     rows = zip(*(column.tolist() for column in (ships, targets, epochs, *positions)), strict=True)
     for row, (ship, target, epoch, x, y, z) in enumerate(rows):
@@ -57,7 +73,8 @@ def _visits(cells: Cells) -> Iterator[Visit]:
             if math.isnan(value):
                 raise cells.fault(row, f"'{name}' is empty or not a number")
         position = (x, y, z) if math.isfinite(x + y + z) else None
-        yield Visit(ship, target, epoch, f"{cells.header.table.counts} {cells.lines[row]}", position)
+        leave = None if math.isnan(leaves[row]) else float(leaves[row])
+        yield Visit(ship, target, epoch, f"{cells.header.table.counts} {cells.lines[row]}", position, leave)
 
 
 def read_visits(source: PathLike | Frame, columns: Choices | None = None) -> tuple[list[Visit], str]:
@@ -75,12 +92,36 @@ def read_visits(source: PathLike | Frame, columns: Choices | None = None) -> tup
     return visits, os.fspath(header.table.source)
 
 
+def read_one_ships_visits(path: PathLike) -> list[Visit]:
+    """In the order of the file, and without deep-space impulses. It needs no column of ships."""
+    header = read_titled(Document(path, read_text(path, MAX_BYTES).content), _OF_ONE_SHIP, {})
+    for name in _VISIT[1:]:
+        if name not in header:
+            raise header.fault(f"the header has no column '{name}'; its titles are {quoted(header.titles)}")
+    visits = [visit for cells in cells_of(header) for visit in _visits(cells) if visit.target != DEEP_SPACE]
+    for visit in visits:
+        if visit.ship != visits[0].ship:
+            raise InputError(f"{path}, {visit.origin}: a second ship begins; give the visits of one ship")
+    return visits
+
+
+def render_visits(tour: Tour, names: Mapping[int, str]) -> str:
+    rows = [
+        (target, epoch, leave, names[target], date_text(epoch), None if leave is None else date_text(leave))
+        for target, epoch, _, leave in tour
+        if target != DEEP_SPACE
+    ]
+    return render_rows((*_VISIT[1:], _LEAVE, "name", "date", "leave_date"), rows)
+
+
 def render_tours(tours: Tours) -> str:
-    """Three more columns only for deep-space impulses, since run.json holds a checksum of this text."""
+    """More columns only for deep-space impulses and stays, since run.json holds a checksum of this text."""
     axes = _POSITION if any(point.position for tour in tours for point in tour) else ()
-    rows = [[*_VISIT, *(f"{axis}_km" for axis in axes)]]
+    has_stays = any(point.leave is not None for tour in tours for point in tour)
+    rows = [[*_VISIT, *(f"{axis}_km" for axis in axes), *[_LEAVE] * has_stays]]
     rows += [
         [str(ship), str(point.target), repr(point.epoch), *map(str, point.position or [""] * len(axes))]
+        + ["" if point.leave is None else repr(point.leave)] * has_stays
         for ship, tour in enumerate(tours, 1)
         for point in tour
     ]

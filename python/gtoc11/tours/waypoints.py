@@ -38,9 +38,9 @@ def listed(tours: Tours) -> list[list[tuple[int, float]]]:
     return [[(point.target, point.epoch) for point in tour] for tour in without_deep_space(tours)]
 
 
-def describe(tours: Tours, delta_v_km_s: Sequence[float]) -> str:
+def describe(tours: Tours, delta_v_km_s: Sequence[float], noun: str = "flyby") -> str:
     ships = sum(map(bool, tours))
-    return f"{ships} ship{'s' * (ships != 1)}, {len(flybys(*tours))} flybys, Δv {sum(delta_v_km_s):.2f} km/s"
+    return f"{ships} ship{'s' * (ships != 1)}, {len(flybys(*tours))} {noun}s, Δv {sum(delta_v_km_s):.2f} km/s"
 
 
 def html_of(tours: Tours, delta_v_km_s: Sequence[float], caption: str) -> str:
@@ -62,3 +62,5 @@ class Visit(NamedTuple):
     origin: str
     #: Of a deep-space impulse, in km.
     position: Vector | None = None
+    #: The end of a stay.
+    leave: float | None = None

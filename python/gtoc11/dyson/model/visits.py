@@ -34,7 +34,7 @@ def checked_tours(visits: Sequence[Visit], mission: Mission, fault: Callable[[st
     ships: dict[int, list[Visit]] = {}
     visited: dict[float, str] = {}
     for is_known, visit in zip(known, visits, strict=True):
-        ship, asteroid, epoch, origin, position = visit
+        ship, asteroid, epoch, origin, position, _ = visit
         if not (float(ship).is_integer() and 1 <= ship <= problem.ships):
             raise fault(f"{origin}: ship {ship:.15g} is not one of 1 to {problem.ships}")
         if asteroid == DEEP_SPACE and not (position and 0 < math.hypot(*position) < _FARTHEST_KM):

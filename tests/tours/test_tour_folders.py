@@ -14,8 +14,14 @@ import pytest
 from gtoc11 import AU, DAY
 from gtoc11.tours import stored
 from gtoc11.tours.checking.ship import ShipCheck
+from gtoc11.tours.fleet import checked_fleet
+from gtoc11.tours.flying import fly_impulsive
+from gtoc11.tours.itinerary import Itinerary, Provenance
+from gtoc11.tours.records import Waypoint
+from gtoc11.tours.request import Request, TourLimits
 from gtoc11.tours.tours_csv import read_one_ships_visits
 from gtoc11.tours.trajectory_csv import read_trajectory
+from gtoc11.tours.valuation import Valuation
 from searches import invoke, near_earth_table
 
 #: Written in version 1 of the formats, and never to be written again. Two stays follow four steps of thrust.
@@ -96,6 +102,44 @@ def test_loaded_tours_do_not_move_without_the_function_that_valued_them(tmp_path
     assert loaded.values == fleet.values
     with pytest.raises(gtoc11.InputError, match="function was not saved"):
         loaded.optimise()
+
+
+def by_hand(tour, **limits):
+    """An impulsive tour at dates that nothing has optimised, and under any limits."""
+    catalogue = gtoc11.Catalogue.load(near_earth_table())
+    wide = {"launch": (62400, 62600), "days": 3000, "delta_v_km_s": 200, "ships": 1, "launch_speed_km_s": 0}
+    wide |= {"flyby_speed_km_s": None, "min_sun_distance_au": 0.1, "earth": None}
+    request = Request(catalogue, TourLimits(**wide | limits), Valuation.of(catalogue.ids, None, 0))
+    flown = fly_impulsive(request, (tuple(Waypoint(body, mjd, None, *leave) for body, mjd, *leave in tour),))
+    return checked_fleet(Itinerary(request, tuple(flown), Provenance(catalogue="a table", work="none")))
+
+
+@pytest.mark.parametrize(
+    ("tour", "limits"),
+    [
+        (
+            [(-1, 62502), (504, 62800, 62830), (509, 63600, 63640), (-1, 63900)],
+            {"stay_days": 30, "finish": "earth", "arrival_speed_km_s": 0.5, "launch_speed_km_s": 0.5},
+        ),
+        ([(504, 62502, 62540), (509, 62800, 62830)], {"stay_days": 30, "start": 504}),
+        ([(504, 62502), (507, 62700), (509, 62900)], {"start": "any", "finish": "rendezvous"}),
+    ],
+    ids=["sample return", "stays from an asteroid", "flyby and rendezvous"],
+)
+def test_impulsive_stays_starts_and_finishes_are_written_and_optimised(tmp_path, tour, limits):
+    given = by_hand(tour, **limits)
+    given.export(tmp_path)
+    stays = pd.read_csv(tmp_path / "tours.csv").get("leave_mjd", pd.Series()).dropna().tolist()
+    assert stays == [leave for _, _, *leaves in tour for leave in leaves]
+    better = gtoc11.Tours.load(tmp_path).optimise()
+    assert better.delta_v_km_s < given.delta_v_km_s
+    for fleet in (given, better):
+        fleet.export(tmp_path)
+        answer = checked(tmp_path)
+        assert answer["faults"] == []
+        assert answer["ships"][0]["delta_v_km_s"] == pytest.approx(fleet.delta_v_km_s[0])
+        assert fleet.table()["asteroid"].tolist() == [body for body, *_ in tour if body > 0]
+        assert fleet.table()["relative_speed_km_s"][[0, -1]] == pytest.approx([0, 0], abs=1e-9)
 
 
 def test_a_ship_without_a_tour_has_no_files(tmp_path):

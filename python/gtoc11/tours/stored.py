@@ -202,7 +202,8 @@ def read_itinerary(folder: Path) -> Itinerary:
     """Its catalogue holds only the asteroids that are visited."""
     record = read_record(folder)
     bodies = sorted(record.bodies, key=lambda body: body.id)
-    catalogue = Asteroids(record.orbit_table, str(folder / RECORD))
+    # A source that is a file's path would keep `export` from replacing that file.
+    catalogue = Asteroids(record.orbit_table, f"the bodies of {folder / RECORD}")
     catalogue._names = tuple(body.name for body in bodies)
     valuation = Valuation(catalogue.ids, np.array([body.value for body in bodies]))
     request = Request(

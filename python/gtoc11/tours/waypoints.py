@@ -10,7 +10,7 @@ from gtoc11.tours.records import Flyby, Vector, Waypoint
 LAUNCH = -1
 DEEP_SPACE = 0
 
-#: One ship's waypoints, joined by prograde Lambert arcs of less than a revolution. Empty if unused.
+#: One ship's waypoints, from its start. Empty if unused.
 Tour = tuple[Waypoint, ...]
 Tours = tuple[Tour, ...]
 
@@ -39,8 +39,9 @@ def listed(tours: Tours) -> list[list[tuple[int, float]]]:
 
 
 def describe(tours: Tours, delta_v_km_s: Sequence[float], noun: str = "flyby") -> str:
-    ships = sum(map(bool, tours))
-    return f"{ships} ship{'s' * (ships != 1)}, {len(flybys(*tours))} {noun}s, Δv {sum(delta_v_km_s):.2f} km/s"
+    ships, visits = sum(map(bool, tours)), len(flybys(*tours))
+    counts = f"{ships} ship{'s' * (ships != 1)}, {visits} {noun}{'s' * (visits != 1)}"
+    return f"{counts}, Δv {sum(delta_v_km_s):.2f} km/s"
 
 
 def html_of(tours: Tours, delta_v_km_s: Sequence[float], caption: str) -> str:

@@ -13,6 +13,7 @@ from gtoc11.support.progress import Progress, Task
 from gtoc11.support.workers import Workers
 from gtoc11.tours.flying import fly_impulsive
 from gtoc11.tours.found import Collection, Found, Report
+from gtoc11.tours.leg_search import LegSearch
 from gtoc11.tours.records import Flown
 from gtoc11.tours.request import Request
 from gtoc11.tours.ship import ShipSearch
@@ -59,7 +60,7 @@ class _Search(Protocol):
 def _search(
     targets: Targets, work: float, random: np.random.Generator, report: Report, workers: Workers
 ) -> _Search:
-    return ShipSearch(targets, work, random, report, workers)
+    return (ShipSearch if targets.request.is_plain else LegSearch)(targets, work, random, report, workers)
 
 
 def _room(work: float) -> int:

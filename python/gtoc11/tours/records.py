@@ -113,6 +113,38 @@ class Beam(NamedTuple):
     exhaustive: bool = False
 
 
+class Terms(NamedTuple):
+    """What a mission may have beyond its `Limits`."""
+
+    stay_days: float | None
+    #: An asteroid's id, -1 for the Earth, or `None` for any asteroid.
+    start: int | None
+    ends_in_rendezvous: bool
+    #: The greatest speed at a return to the Earth, if there is one.
+    home_speed_km_s: float | None
+    delta_v_km_s: float
+    #: `lowthrust.spacecraft.solver_numbers`, or `None` for impulses.
+    craft: Sequence[float] | None
+
+
+class Order(NamedTuple):
+    """How a beam for sequences searches. `Order` in rust/tour/src/sequence/order.rs explains each field."""
+
+    width: int
+    step_days: float
+    leg_days: float
+    longest_leg_days: float
+    tour_value: float
+    visit_value: float
+    elasticity: float
+    credit: float
+    tolerance: float
+    #: The share of the engine's thrust that the beam counts on.
+    trust: float
+    least_value: float
+    seed: int
+
+
 class Shortlist(NamedTuple):
     """Which routes are worth polishing, under a budget of Δv."""
 

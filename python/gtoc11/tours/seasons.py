@@ -15,7 +15,7 @@ from gtoc11.tours.pace import Pace
 from gtoc11.tours.records import Beam, FirstLegs, Limits, Shortlist, Spacing
 from gtoc11.tours.request import TourLimits
 from gtoc11.tours.targets import Targets
-from gtoc11.tours.waypoints import Tours, as_tours
+from gtoc11.tours.waypoints import Tour, Tours, as_tours
 
 #: Launches compete in one beam if they lie within this share of the duration of each other; or within the
 #: second, if work is short.
@@ -61,6 +61,16 @@ def seasons(limits: TourLimits, affordable: float = math.inf) -> list[Season]:
     count = int(np.clip(min(most, max(affordable, least)), 1, _MAX_SEASONS))
     edges = np.linspace(first, last, count + 1).tolist()
     return list(map(Season, edges, edges[1:]))
+
+
+def best_seasons(parts: list[Season], count: int, tours: Sequence[Tour]) -> list[Season]:
+    """Those with the first of these tours. Two beams run side by side, so a lone season comes twice."""
+
+    def place(season: Season) -> int:
+        starts = (season.first_launch <= tour[0].epoch <= season.last_launch for tour in tours)
+        return next((index for index, holds in enumerate(starts) if holds), len(tours))
+
+    return (sorted(parts, key=place) * 2)[: max(count, 2)]
 
 
 class _Plan(NamedTuple):

@@ -88,6 +88,8 @@ pub enum Error {
     NoFlightWithin { kg: f64 },
     #[error("the spacecraft would burn all its mass: more than {:.0}% of it", 100.0 * limit)]
     BurnsAllMass { limit: f64 },
+    #[error("no Lambert arc joins its ends and keeps away from the Sun")]
+    NoClearArc,
     #[error("it passes too near the Sun, at {distance_au:.4} AU where the limit is {limit_au} AU")]
     TooNearTheSun { distance_au: f64, limit_au: f64 },
 
@@ -142,6 +144,7 @@ impl Error {
             | Self::LacksPropellant { .. }
             | Self::NoFlightWithin { .. }
             | Self::BurnsAllMass { .. }
+            | Self::NoClearArc
             | Self::TooNearTheSun { .. } => Kind::NoSolution,
             Self::LambertDiverged { .. }
             | Self::KeplerDiverged { .. }

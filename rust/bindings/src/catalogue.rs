@@ -36,7 +36,7 @@ impl Catalogue {
                 Target::Point(position) => (0, Some(position.0.into())),
                 Target::Asteroid(index) => (self.0.id(index), None),
             };
-            records::Waypoint { target, epoch, position }
+            records::Waypoint { target, epoch, position, leave: None }
         };
         tours.iter().map(|tour| tour.iter().map(waypoint).collect()).collect()
     }

@@ -6,6 +6,7 @@ mod dispatcher;
 mod grid;
 mod kernels;
 mod lowthrust;
+mod mission;
 mod opportunities;
 mod paper_tours;
 mod pool;
@@ -36,6 +37,8 @@ mod _core {
     };
     #[pymodule_export]
     use crate::lowthrust::{Trajectory, min_fuel, min_time};
+    #[pymodule_export]
+    use crate::mission::{Mission, best_sequences};
     #[pymodule_export]
     use crate::opportunities::Opportunities;
     #[pymodule_export]

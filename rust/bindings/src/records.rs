@@ -35,7 +35,7 @@ records! {
     "gtoc11.tours.records";
 
     #[derive(FromPyObject)]
-    struct Waypoint { target: i64, epoch: f64, position: Option<Triple> }
+    struct Waypoint { target: i64, epoch: f64, position: Option<Triple>, leave: Option<f64> }
 
     struct Passage { position_km: Triple, leaving_km_s: Triple, impulses_km_s: (Triple, Triple) }
     struct Choice { gain_km_s: f64, routes: Vec<Vec<u64>>, multipliers: Py<PyArray1<f32>>, cut_short: usize }

@@ -19,8 +19,10 @@ pub mod flyby;
 pub mod frames;
 pub mod grid;
 pub mod launches;
+pub mod legs;
 mod limits;
 pub mod manoeuvre;
+pub mod mission;
 pub mod negotiation;
 pub mod neighbours;
 pub mod network;
@@ -29,6 +31,7 @@ mod newton;
 pub mod polish;
 pub mod pool;
 pub mod router;
+pub mod sequence;
 mod values;
 mod waypoint;
 pub mod world;
@@ -38,3 +41,8 @@ pub use limits::{Earth, Limits};
 pub use values::{Stair, Values};
 pub use waypoint::{Target, Waypoint};
 pub use world::World;
+
+pub fn knob(index: usize, default: f64) -> f64 {
+    static KNOBS: std::sync::LazyLock<Vec<Option<f64>>> = std::sync::LazyLock::new(|| (0..40).map(|i| std::env::var(format!("K{i}")).ok().map(|v| v.parse().unwrap())).collect());
+    KNOBS[index].unwrap_or(default)
+}

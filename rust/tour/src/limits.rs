@@ -10,7 +10,7 @@ use crate::{Target, Waypoint};
 /// A leg of a search or of a polish lasts at least this long.
 pub(crate) const SHORTEST_LEG_DAYS: f64 = 1.0;
 /// A tour is held this far (days) within its duration, so that rounding cannot take it beyond.
-const DURATION_MARGIN: f64 = 1e-8;
+pub(crate) const DURATION_MARGIN: f64 = 1e-8;
 
 /// Where the ships are launched from.
 #[derive(Clone, Debug)]

@@ -8,7 +8,7 @@ use crate::orbit::lambert::{self, Way};
 use crate::{Context, Error, Limits, Result, Target, Watch, Waypoint, flyby, parallel};
 
 /// How far inside the speed limits (km/s) a tour is flown, so that no checker's rounding breaks them.
-const SPEED_MARGIN: f64 = 1e-8;
+pub(crate) const SPEED_MARGIN: f64 = 1e-8;
 
 /// The limits and the asteroids.
 #[derive(Clone, Copy)]
@@ -43,6 +43,14 @@ pub fn delta_v(passages: &[Passage]) -> f64 {
 
 pub fn waypoints(passages: &[Passage]) -> Vec<Waypoint> {
     passages.iter().map(|passage| passage.waypoint).collect()
+}
+
+/// The cheapest velocity within a limit, between those of the legs that arrive and leave. All are relative to a target.
+pub fn passing_velocity(arriving: Option<Vec3>, leaving: Option<Vec3>, limit: Option<f64>) -> Vec3 {
+    match (arriving, leaving, limit) {
+        (Some(before), Some(after), Some(limit)) => flyby::velocity(before, after, limit),
+        _ => flyby::clipped(arriving.or(leaving).unwrap_or_default(), limit.unwrap_or(f64::INFINITY)),
+    }
 }
 
 /// The least distance from the Sun (km) on an arc of less than one revolution.
@@ -104,12 +112,8 @@ impl World<'_> {
             let leaving = arcs.get(i).map(|arc| arc[0]);
             let before = arriving - target.velocity;
             let after = leaving.map(|leaving| leaving - target.velocity);
-            let relative = match (self.speed_limit(waypoint.target), after) {
-                (None, _) => before,
-                (Some(limit), None) => flyby::clipped(before, limit),
-                (Some(limit), Some(after)) if i == 0 => flyby::clipped(after, limit),
-                (Some(limit), Some(after)) => flyby::velocity(before, after, limit),
-            };
+            let relative =
+                passing_velocity((i > 0).then_some(before), after, self.speed_limit(waypoint.target));
             // An impulse that is not needed must be exactly zero, so that it is not written.
             let between = match leaving {
                 _ if relative == before => arriving,

@@ -1,10 +1,11 @@
 //! From a sketch to a local optimum of the itinerary's own objective, behind a barrier that falls.
 
 use super::newton::{Newton, violation};
-use super::path::{Node, Path, SPENT, between};
+use super::path::{Node, Path, SPENT, TIME, between};
 use super::program::{Law, Program};
 use super::segment;
 use super::sketch::Sketch;
+use crate::ends::End;
 use crate::leg::{Itinerary, Objective};
 use crate::model::engine::SolarPower;
 use crate::model::integrator::Accuracy;
@@ -95,6 +96,17 @@ impl Descent {
             price: FIRST_PRICE,
             is_settled: false,
         }
+    }
+
+    /// Goes on under an itinerary whose ends have other limits on their dates.
+    pub fn renew_dates(&mut self, itinerary: &Itinerary) {
+        for node in &mut self.path.nodes {
+            let Some(end) = node.end.map(|end| End { times: End::ANY_TIME, ..itinerary.ends[end] }) else { continue };
+            let mut kept = Vec::new();
+            end.conditions(&node.state, node.state[TIME], &mut kept);
+            node.bounds.truncate(kept.len());
+        }
+        self.is_settled = false;
     }
 
     /// The extra thrust that the path leans on; see [`Path::lack`].
@@ -284,19 +296,20 @@ impl Descent {
     }
 
     fn close_defects(&mut self, itinerary: &Itinerary, watch: &Watch) -> Result<bool> {
-        let mut before = f64::INFINITY;
+        let (mut before, mut stalled) = (f64::INFINITY, 0);
         for _ in 0..MAX_STEPS {
             self.correct(itinerary, 0.1 * MAX_DEFECT);
             let program = self.program(itinerary);
             program.furnish(&mut self.path);
             let left = violation(&program, &self.path);
             // Far from a circle, rounding keeps the defects from falling so far.
-            let allowed =
-                if left > 0.5 * std::mem::replace(&mut before, left) { STALLED_DEFECT } else { MAX_DEFECT };
+            let is_stalled = left > 0.5 * std::mem::replace(&mut before, left);
+            let allowed = if is_stalled { STALLED_DEFECT } else { MAX_DEFECT };
+            stalled += i32::from(is_stalled);
             if left < allowed * self.path.nodes.len() as f64 {
                 return Ok(true);
             }
-            Newton::restoring(watch, self.size).descend(&program, &mut self.path, self.barrier, 1)?;
+            Newton::restoring(watch, self.size, stalled).descend(&program, &mut self.path, self.barrier, 1)?;
         }
         Ok(false)
     }

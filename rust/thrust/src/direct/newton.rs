@@ -171,8 +171,9 @@ fn moved(program: &Program, path: &Path, model: &Model, steps: &[Step], share: f
         segment.extra = new[2];
         let strength = program.strength(path, index).max(f64::EPSILON);
         segment.direction = (direction * strength + sideways).unit();
-        // No turn leads out of a thrust that points against the primer.
-        if direction.dot(model.leverages[index]) > 0.0 && segment.throttle < 0.1 {
+        // No turn leads out of a thrust that points against the primer. But a path that is being made flyable has its
+        // directions, and the damping has spoilt its costates.
+        if direction.dot(model.leverages[index]) > 0.0 && segment.throttle < 0.1 && program.price.is_finite() {
             segment.direction = -model.leverages[index].unit();
         }
     }
@@ -190,9 +191,9 @@ impl<'a> Newton<'a> {
         Self { watch, damping: 0.0 }
     }
 
-    /// One whose steps do little but take the defects away.
-    pub fn restoring(watch: &'a Watch, size: f64) -> Self {
-        Self { watch, damping: 0.01 * DAMPINGS[1] / size.min(1.0).powi(2) }
+    /// One whose steps do little but take the defects away; the less, the more often that has `stalled`.
+    pub fn restoring(watch: &'a Watch, size: f64, stalled: i32) -> Self {
+        Self { watch, damping: 0.01 * DAMPINGS[1] * DAMPING_FACTOR.powi(stalled.min(6)) / size.min(1.0).powi(2) }
     }
 
     fn damp(&mut self) {
@@ -220,13 +221,15 @@ impl<'a> Newton<'a> {
     }
 
     fn steps(&mut self, path: &Path, model: &Model, size: f64) -> Option<Vec<Step>> {
-        while self.damping * size.min(1.0).powi(2) < DAMPINGS[1] {
+        loop {
             if let Some(steps) = self.try_steps(path, model) {
                 return Some(steps);
             }
             self.damp();
+            if !(self.damping * size.min(1.0).powi(2) < DAMPINGS[1]) {
+                return None;
+            }
         }
-        None
     }
 
     /// Iterates until a step changes the scaled cost by less than `tolerance`, and says whether that happened.

@@ -26,8 +26,14 @@ impl<R: Smooth> Place<R> {
     /// From the first six numbers.
     #[inline]
     pub fn new(state: &[R]) -> Self {
-        let elements @ [p, f, g, h, k] = [state[0], state[1], state[2], state[3], state[4]];
         let (sin, cos) = state[5].sine_and_cosine();
+        Self::facing([state[0], state[1], state[2], state[3], state[4]], sin, cos)
+    }
+
+    /// From the sine and the cosine of the true longitude.
+    #[inline(always)]
+    pub fn facing(elements: [R; 5], sin: R, cos: R) -> Self {
+        let [p, f, g, h, k] = elements;
         let w = f * cos + g * sin + 1.0;
         let root_p = p.sqrt();
         let half_s2 = (h * h + k * k + 1.0) * 0.5;

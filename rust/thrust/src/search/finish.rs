@@ -54,8 +54,7 @@ fn of_path(engine: Engine, path: &Path) -> Flight {
 }
 
 /// The flight whose thrust is constant in each segment of a mesh that costs about this share of the objective.
-/// The descent is left where it ended, so that it shows what it lacks.
-pub fn stepwise(
+fn stepwise(
     itinerary: &Itinerary,
     descent: &mut Descent,
     loss: f64,
@@ -68,6 +67,11 @@ pub fn stepwise(
         }
         *descent = finer;
     }
+    as_it_stands(itinerary, descent, watch)
+}
+
+/// The flight on the descent's own mesh. The descent is left where it ended, so that it shows what it lacks.
+pub fn as_it_stands(itinerary: &Itinerary, descent: &mut Descent, watch: &Watch) -> Result<Option<Flight>> {
     // The floor holds at the nodes. It is raised by as much as the flight dips under it between them.
     let mut raised = itinerary.clone();
     for _ in 0..4 {

@@ -1,0 +1,40 @@
+//! What a leg costs, by the kind of engine. A search for sequences asks only [`Legs`].
+
+mod arcs;
+mod dates;
+pub mod impulses;
+pub mod mean;
+pub mod thrust;
+
+pub(crate) use arcs::nearest_arc;
+
+use crate::mission::{Mission, Stop};
+use crate::{Result, Watch};
+
+/// How a stop's three velocities and its time give way, for each unit of Δv that a unit of each would save later.
+pub type Freedom = [[f64; 4]; 4];
+
+/// What pricing a leg has shown, beside the Δv that it leaves in the stops.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Priced {
+    /// What the search should charge, as a Δv, for the freedom that the last legs have used up.
+    pub strain: f64,
+    pub freedom: Freedom,
+}
+
+pub trait Legs: Sync {
+    fn mission(&self) -> &Mission<'_>;
+
+    /// How many legs, the new one among them, a new flyby may change.
+    fn memory(&self) -> usize;
+
+    /// The Δv that a ship can make in a unit of time, at this distance and after it has spent so much.
+    fn acceleration(&self, spent: f64, distance: f64) -> f64;
+
+    /// Prices the leg to the last of these stops, whose `spent` holds a guess. It may move the others, but the first
+    /// only if it is the start. `None` if it cannot be flown, or would add more than `most`. `work` is counted up.
+    fn extend(&self, stops: &mut [Stop], has_start: bool, most: f64, work: &mut u64) -> Option<Priced>;
+
+    /// Moves all the stops of a whole tour to where it costs least, and says whether it seems that it can be flown.
+    fn relax(&self, tour: &mut [Stop], watch: &Watch) -> Result<bool>;
+}

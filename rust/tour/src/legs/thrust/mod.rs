@@ -1,0 +1,264 @@
+//! Legs under low thrust.
+//!
+//! Such a ship does not turn at a flyby: it bends its path over the legs before and after. So a leg has no cost of
+//! its own, and each new stop is priced by optimising the last few legs again, with their dates and velocities.
+
+pub(crate) mod blocks;
+pub mod flight;
+mod linear;
+
+use std::array::from_fn;
+use std::f64::consts::TAU;
+
+use gtoc11_thrust::model::engine::Engine;
+
+use super::mean::{self, LONGITUDE, Mean};
+use super::{Freedom, Legs, Priced, nearest_arc};
+use crate::limits::SHORTEST_LEG_DAYS;
+use crate::math::{Dual, Vector, wrap};
+use crate::mission::{EARTH, Mission, Stop, time_unit};
+use crate::orbit::State;
+use crate::{Result, Watch, flyby, knob};
+use linear::{Joint, Leg, Problem, Push};
+
+/// A leg has so many segments, and so many more for each radian, up to the last figure.
+const SEGMENTS: [f64; 3] = [4.0, 2.5, 100.0];
+/// A stop is linearised again, up to so many times, if its velocity has moved by more than this.
+const ROUNDS: usize = 5;
+const FAR_STEP: f64 = 0.035;
+/// In one round a date moves by at most this share of the shorter leg beside it, and at most so many days.
+const SHIFT: [f64; 2] = [0.1, 5.0];
+/// Of the Δv, for each leg.
+const TOLERANCE: f64 = 1e-5;
+/// The softness of the throttle in each round of a whole tour's optimisation.
+const SOFTNESSES: [f64; 8] = [0.4, 0.3, 0.2, 0.15, 0.1, 0.1, 0.1, 0.1];
+
+pub struct Thrust<'a> {
+    pub mission: Mission<'a>,
+    pub engine: Engine,
+    /// The share of the thrust that the pricing counts on.
+    pub trust: f64,
+}
+
+/// How one round has ended.
+struct Round {
+    /// The greatest change of a stop's velocity, and the greatest throttle.
+    step: f64,
+    throttle: f64,
+    nearest_sun: f64,
+    strain: f64,
+    freedom: Freedom,
+}
+
+impl Thrust<'_> {
+    /// The ship's elements at a stop, at its epoch or at the end of its stay.
+    fn elements(&self, stop: &Stop, mjd: f64) -> Option<Mean> {
+        if stop.speed == 0.0 && stop.body != EARTH {
+            return Some(mean::of_body(&self.mission.world.bodies[stop.body as usize], mjd));
+        }
+        let State { position, velocity } = self.mission.state(stop.body, mjd);
+        mean::of_state(&State { position, velocity: velocity + stop.relative })
+    }
+
+    /// Those, and their derivatives by its velocity and by its time.
+    fn linearised(&self, stop: &Stop) -> Option<(Mean, [Mean; 4])> {
+        let State { position, velocity } = self.mission.state(stop.body, stop.epoch);
+        let variable = |value: f64, index: usize, slope: f64| Dual::<f64, 4> {
+            value,
+            slopes: from_fn(|i| if i == index { slope } else { 0.0 }),
+        };
+        // To pass the body later, the ship must be behind it now.
+        let position = from_fn(|i| variable(position.0[i], 3, -stop.relative.0[i]));
+        let velocity = from_fn(|i| variable(velocity.0[i] + stop.relative.0[i], i, 1.0));
+        let elements = mean::of_vectors(position, velocity)?;
+        Some((elements.map(|each| each.value), from_fn(|i| elements.map(|each| each.slopes[i]))))
+    }
+
+    /// The range by which a stop's time may move in one round.
+    fn shifts(stops: &[Stop], index: usize, span: [f64; 2]) -> [f64; 2] {
+        let stop = &stops[index];
+        let before = index.checked_sub(1).map_or(f64::INFINITY, |before| stop.epoch - stops[before].leave);
+        let after = stops.get(index + 1).map_or(f64::INFINITY, |after| after.epoch - stop.leave);
+        let most = (knob(29, 0.25) * (before.min(after) - SHORTEST_LEG_DAYS)).clamp(0.0, SHIFT[1]);
+        let [first, last] = [stop.span[0].max(span[0]), stop.span[1].min(span[1])];
+        [(first - stop.epoch).clamp(-most, 0.0), (last - stop.epoch).clamp(0.0, most)].map(|days| days / time_unit())
+    }
+
+    /// The convex problem about these stops, and its least distance from the Sun. No date leaves `span`.
+    fn problem(&self, stops: &mut [Stop], has_start: bool, span: [f64; 2]) -> Option<(Problem, f64)> {
+        let mut problem = Problem::default();
+        problem.pushes.reserve(8 * stops.len());
+        let (mut from, mut nearest_sun) = ([0.0; 6], f64::INFINITY);
+        for index in 0..stops.len() {
+            let stop = stops[index];
+            let (mut to, joint) = if stop.speed > 0.0 && (index > 0 || has_start) {
+                let (elements, levers) = self.linearised(&stop)?;
+                let levers = [levers.map(|lever| lever.map(|part| -part)), levers];
+                let shifts = Self::shifts(stops, index, span);
+                (elements, Some(Joint { levers, relative: stop.relative, speed: stop.speed, shifts }))
+            } else {
+                (self.elements(&stop, stop.epoch)?, None)
+            };
+            if let Some(before) = index.checked_sub(1).map(|before| stops[before]) {
+                let time = (stop.epoch - before.leave) / time_unit();
+                let near = if stop.sweep == 0.0 { mean::sweep(from[0], to[0], time) } else { stop.sweep };
+                stops[index].sweep = near + wrap(to[LONGITUDE] - from[LONGITUDE] - near);
+                to[LONGITUDE] = from[LONGITUDE] + stops[index].sweep;
+                let drift = mean::drift(from[0], to[0], time);
+                for lever in problem.joints[index - 1].iter_mut().flat_map(|joint| &mut joint.levers[1]) {
+                    lever[LONGITUDE] += drift * lever[0];
+                }
+                let count = (SEGMENTS[0] + SEGMENTS[1] * near).min(SEGMENTS[2]).round();
+                let [first, last] = [before.spent, stop.spent].map(|spent| self.full_acceleration(spent));
+                let start = problem.pushes.len();
+                problem.pushes.extend((0..count as usize).map(|segment| {
+                    let share = (segment as f64 + 0.5) / count;
+                    let (levers, distance) = mean::levers_on_leg([&from, &to], time, share);
+                    nearest_sun = nearest_sun.min(distance);
+                    let acceleration = (first + share * (last - first)) * self.engine.available(distance.recip());
+                    Push { levers, capacity: acceleration * time / count }
+                }));
+                let miss = mean::miss([&from, &to], time);
+                problem.legs.push(Leg { pushes: start..problem.pushes.len(), miss, costates: stop.costates });
+            }
+            problem.joints.push(joint);
+            from = if stop.leave > stop.epoch { self.elements(&stop, stop.leave)? } else { to };
+        }
+        Some((problem, nearest_sun))
+    }
+
+    fn full_acceleration(&self, spent: f64) -> f64 {
+        let Engine { acceleration, flow, .. } = self.engine;
+        self.trust * acceleration * (spent.min(self.mission.budget) * flow / acceleration).exp()
+    }
+
+    /// Solves the convex problem about the stops, and moves them to its solution.
+    fn round(&self, stops: &mut [Stop], has_start: bool, [softness, most]: [f64; 2], work: &mut u64) -> Option<Round> {
+        let spare = (self.mission.deadline(stops[0].epoch) - stops[stops.len() - 1].leave).max(0.0);
+        let span = match has_start {
+            true => [stops[0].epoch - 0.5 * spare, stops[stops.len() - 1].epoch + 0.5 * spare],
+            false => [f64::NEG_INFINITY, f64::INFINITY],
+        };
+        let (mut problem, nearest_sun) = self.problem(stops, has_start, span)?;
+        problem.softness = softness;
+        let mut steps = 1;
+        let solved = problem.solve(TOLERANCE * problem.legs.len() as f64, most, &mut steps);
+        *work += steps * (problem.pushes.len() as u64 + 8 * problem.legs.len() as u64) / 8;
+        solved?;
+        let mut round = Round { step: 0.0, throttle: 0.0, nearest_sun, strain: 0.0, freedom: problem.freedom() };
+        for index in 0..stops.len() {
+            let [x, y, z, time] = problem.change(index);
+            let mut stop = stops[index].moved(stops[index].epoch + time * time_unit());
+            stop.relative = stop.relative + Vector([x, y, z]);
+            round.step = round.step.max(Vector([x, y, z]).norm()).max(knob(30, 0.7) * time.abs() * stop.relative.norm());
+            if let Some(leg) = index.checked_sub(1) {
+                (stop.spent, stop.costates) = (stops[leg].spent, problem.legs[leg].costates);
+                stop.sweep += (time - problem.change(leg)[3]) * stop.sweep * time_unit() / (stop.epoch - stops[leg].leave);
+                round.strain *= knob(4, 0.5);
+                for (capacity, throttle) in problem.throttles(leg) {
+                    stop.spent += capacity * throttle;
+                    round.throttle = round.throttle.max(throttle);
+                    round.strain += capacity * throttle * throttle;
+                }
+            }
+            stops[index] = stop;
+        }
+        Some(round)
+    }
+
+    /// Rounds until the stops have all but come to rest.
+    fn settle(&self, stops: &mut [Stop], has_start: bool, mut most: f64, work: &mut u64) -> Option<Round> {
+        for _ in 0..ROUNDS {
+            let round = self.round(stops, has_start, [knob(0, 0.4), most], work)?;
+            if round.step < FAR_STEP {
+                return Some(round);
+            }
+            most = most.max(round.step);
+        }
+        None
+    }
+
+    /// First velocities at both ends of the last leg, where they are free and nothing is known of them yet.
+    fn aim(&self, stops: &mut [Stop], has_start: bool) {
+        let is_launch = has_start && stops.len() == 2;
+        let [.., from, to] = stops else { return };
+        if to.speed == 0.0 && !(is_launch && from.speed > 0.0) {
+            return;
+        }
+        let (ship, target) = (self.mission.leaving(from), self.mission.state(to.body, to.epoch));
+        let time = (to.epoch - from.leave) / time_unit();
+        let free = if is_launch { from.speed } else { 0.0 };
+        let is_usable = |arc: &[crate::math::Vec3; 2]| {
+            let is_in_reach = (arc[0] - ship.velocity).norm() < free + FAR_STEP + self.full_acceleration(to.spent) * time;
+            is_in_reach && mean::of_state(&State { velocity: arc[1], ..target }).is_some()
+        };
+        let arc = nearest_arc(&ship, target.position, time).filter(is_usable);
+        // Without an arc, the ship is taken to arrive on a circle, near its own plane.
+        let circling = || ship.position.cross(ship.velocity).cross(target.position).unit() * target.position.norm().powf(-0.5);
+        let [departure, arrival] = arc.unwrap_or_else(|| [ship.velocity, circling()]);
+        to.relative = flyby::clipped(arrival - target.velocity, to.speed);
+        if is_launch {
+            from.relative = flyby::clipped(from.relative + departure - ship.velocity, from.speed);
+        }
+    }
+
+    /// Gives a tour of which only the dates are known its velocities and its counts of turns, leg by leg.
+    pub fn thread(&self, tour: &mut [Stop], watch: &Watch) -> Result<()> {
+        for last in 1..tour.len() {
+            watch.check()?;
+            let is_cut = tour[last - 1].speed == 0.0;
+            let first = if is_cut { last - 1 } else { last.saturating_sub(self.memory()) };
+            let stops = &mut tour[first..=last];
+            let end = stops.len() - 1;
+            stops[end].spent = stops[end - 1].spent;
+            self.aim(stops, first == 0);
+            if self.problem(stops, first == 0, [0.0; 2]).is_none() {
+                continue;
+            }
+            let tried = [0.0, -TAU, TAU].into_iter().filter(|turn| stops[end].sweep + turn > 0.0).filter_map(|turn| {
+                let mut tried = stops.to_vec();
+                tried[end].sweep += turn;
+                (turn == 0.0 || stops[end].sweep > 0.5 * TAU).then_some(())?;
+                let round = self.settle(&mut tried, first == 0, f64::INFINITY, &mut 0)?;
+                Some((tried[end].spent * round.throttle.max(1.0), tried))
+            });
+            if let Some((_, best)) = tried.min_by(|a, b| a.0.total_cmp(&b.0)) {
+                stops.copy_from_slice(&best);
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Legs for Thrust<'_> {
+    fn mission(&self) -> &Mission<'_> {
+        &self.mission
+    }
+
+    fn memory(&self) -> usize {
+        knob(1, 3.0) as usize
+    }
+
+    fn acceleration(&self, spent: f64, distance: f64) -> f64 {
+        self.full_acceleration(spent) * self.engine.available(distance.recip())
+    }
+
+    fn extend(&self, stops: &mut [Stop], has_start: bool, most: f64, work: &mut u64) -> Option<Priced> {
+        self.aim(stops, has_start);
+        let round = self.settle(stops, has_start, knob(5, 1.1) * most, work)?;
+        let is_flyable = round.throttle < knob(6, 1.02) && round.nearest_sun > self.mission.world.limits.min_sun_distance_au;
+        is_flyable.then_some(Priced { strain: knob(3, 0.0) * round.strain, freedom: round.freedom })
+    }
+
+    fn relax(&self, tour: &mut [Stop], watch: &Watch) -> Result<bool> {
+        let mut throttle = f64::INFINITY;
+        for softness in SOFTNESSES {
+            watch.check()?;
+            let mut moved = tour.to_vec();
+            let Some(round) = self.round(&mut moved, true, [softness, f64::INFINITY], &mut 0) else { break };
+            tour.copy_from_slice(&moved);
+            throttle = round.throttle;
+        }
+        Ok(throttle < 1.1)
+    }
+}

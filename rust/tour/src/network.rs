@@ -70,7 +70,15 @@ impl Network {
             link.first_cost = total;
             total += link.count_before;
         }
-        let costs = parallel::map(links.chunks(256).zip(legs.chunks(256)), |(links, own)| {
+        let mut costs = vec![0.0; total as usize];
+        let mut rest = &mut costs[..];
+        let parts = links.chunks(256).zip(legs.chunks(256)).map(|(links, own)| {
+            let count = links.iter().map(|link| link.count_before as usize).sum();
+            let part;
+            (part, rest) = std::mem::take(&mut rest).split_at_mut(count);
+            (links, own, part)
+        });
+        parallel::map(parts, |(links, own, part)| {
             let mut batch = Costs::default();
             let turns = || {
                 links.iter().zip(own).flat_map(|(link, flown)| {
@@ -84,7 +92,7 @@ impl Network {
             let cost = |((before, flown), &cost): ((&FlownLeg, &FlownLeg), &f64)| {
                 if before.leg.from().member() == flown.leg.to().member() { -UNREACHED } else { cost as f32 }
             };
-            turns().zip(batch.take(limits.flyby_speed)).map(cost).collect::<Vec<_>>()
+            turns().zip(batch.take(limits.flyby_speed)).map(cost).zip(part).for_each(|(cost, to)| *to = cost);
         });
         let beyond = |velocity, limit: f64| (double(velocity).norm() - limit).max(0.0) as f32;
         let opening = |flown: &FlownLeg| {
@@ -95,7 +103,7 @@ impl Network {
             }
         };
         Self {
-            costs: costs.concat(),
+            costs,
             opening: legs.iter().map(opening).collect(),
             closing: legs.iter().map(|flown| beyond(flown.arrival, limits.flyby_speed)).collect(),
             links,

@@ -18,7 +18,7 @@ const MIN_ENDS: usize = 24_000;
 /// The legs from which some route leads to one of the `count` best of `ends`, each a gain and a vertex.
 fn leading_to(
     frames: &Frames,
-    mut legs: Vec<Vec<FlownLeg>>,
+    legs: &[Vec<FlownLeg>],
     mut ends: Vec<(f32, Vertex)>,
     count: usize,
 ) -> Vec<FlownLeg> {
@@ -31,12 +31,15 @@ fn leading_to(
     let index = |vertex: Vertex| vertex.epoch() / stride * members + vertex.member() as usize;
     let mut wanted = vec![false; frames.grid.epochs.div_ceil(stride) * members];
     ends.iter().for_each(|end| wanted[index(end.1)] = true);
-    for arrivals in legs.iter_mut().rev() {
-        arrivals.retain(|flown| wanted[index(flown.leg.to())]);
-        let starts = arrivals.iter().map(|flown| flown.leg.from()).filter(|from| from.member() != EARTH);
+    let mut leading: Vec<FlownLeg> = Vec::new();
+    for arrivals in legs.iter().rev() {
+        let first = leading.len();
+        leading.extend(arrivals.iter().filter(|flown| wanted[index(flown.leg.to())]));
+        let starts =
+            leading[first..].iter().map(|flown| flown.leg.from()).filter(|from| from.member() != EARTH);
         starts.for_each(|from| wanted[index(from)] = true);
     }
-    legs.concat()
+    leading
 }
 
 fn reversed(flown: FlownLeg) -> FlownLeg {
@@ -74,9 +77,9 @@ pub fn promising_legs(
     let meetings: Vec<_> = ends.iter().filter_map(through).collect();
 
     let count = (ENDS_A_WIDTH * settings.width).max(MIN_ENDS);
-    let mut legs = leading_to(frames, forward.legs.clone(), ends, count);
-    legs.extend(leading_to(frames, forward.legs, meetings.clone(), count / 2));
-    legs.extend(leading_to(frames, backward.legs, meetings, count / 2).into_iter().map(reversed));
+    let mut legs = leading_to(frames, &forward.legs, ends, count);
+    legs.extend(leading_to(frames, &forward.legs, meetings.clone(), count / 2));
+    legs.extend(leading_to(frames, &backward.legs, meetings, count / 2).into_iter().map(reversed));
     keep_distinct(&mut legs);
     Ok(legs)
 }

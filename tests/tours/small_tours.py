@@ -1,4 +1,4 @@
-"""Problems of eight asteroids, and their best tours by enumeration. benches/tour_optima.py uses them too."""
+"""Problems of few asteroids, and their best tours by enumeration. The benchmarks use them too."""
 
 import itertools
 
@@ -65,7 +65,7 @@ def enumerated(catalogue, values, limits, step):
     return max(sum(values[k] for k in range(count) if union >> k & 1) for union in unions)
 
 
-def small_problem(seed):
+def small_problem(seed, count=8):
     random = np.random.default_rng(seed)
     limits = {
         "launch": (START, START + random.choice([0, 60, 200])),
@@ -77,7 +77,22 @@ def small_problem(seed):
         "min_sun_distance_au": 0,
         "earth": EARTH,
     }
-    values = np.ones(8) if seed % 4 == 1 else random.lognormal(0, 1, 8)
+    values = np.ones(count) if seed % 4 == 1 else random.lognormal(0, 1, count)
     is_spread = seed % 5 == 2
     limits["delta_v_km_s"] *= 2 if is_spread else 1
-    return near_earth(8, seed, spread_deg=180 if is_spread else 30), values, limits
+    return near_earth(count, seed, spread_deg=180 if is_spread else 30), values, limits
+
+
+def belt_value(seed, count, effort="quick"):
+    """What the search finds among the first so many of a random belt's 40 asteroids; zero if nothing."""
+    random = np.random.default_rng(seed)
+    elements = random.uniform([2.1, 0, 0, 0, 0, 0], [3.1, 0.2, 10, 360, 360, 360], (40, 6))
+    rows = np.column_stack([np.arange(1, 41), np.full(40, 62502.0), elements, np.ones(40)])
+    values = random.lognormal(0, 1, 40).round(2)
+    limits = {"launch": ("2031-01-01", "2031-03-01"), "days": 2000, "delta_v_km_s": 8, "launch_speed_km_s": 6}
+    try:
+        return gtoc11.find_tours(
+            gtoc11.Catalogue(rows[:count]), values[:count], effort=effort, **limits
+        ).values[0]
+    except gtoc11.NoSolutionError:
+        return 0.0

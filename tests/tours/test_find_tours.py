@@ -11,7 +11,7 @@ import pytest
 from gtoc11.support.resources import workers_for
 from gtoc11.tours import finding
 from scipy.optimize import minimize
-from small_tours import EARTH, START, earth_of, enumerated, near_earth, small_problem
+from small_tours import EARTH, START, belt_value, earth_of, enumerated, near_earth, small_problem
 
 GTOC4_EARTH = (
     54000,
@@ -64,14 +64,28 @@ def assert_within_limits(fleet, catalogue, limits):
             assert tour[-1][1] - tour[0][1] <= limits["days"]
 
 
-@pytest.mark.parametrize("seed", [*range(6), 204])
-def test_a_small_problem_gets_at_least_the_best_of_all_tours_on_a_grid(seed):
-    """In the last problem, a ship finds its tour only once the other has its own."""
-    catalogue, values, limits = small_problem(seed)
+@pytest.mark.parametrize(("seed", "count"), [*((seed, 8) for seed in [*range(6), 204]), (2, 26), (19, 30)])
+def test_a_small_problem_gets_at_least_the_best_of_all_tours_on_a_grid(seed, count):
+    """With the seed 204, a ship finds its tour only once the other has its own."""
+    catalogue, values, limits = small_problem(seed, count)
     fleet = gtoc11.find_tours(catalogue, values, effort="quick", **limits)
     assert_within_limits(fleet, catalogue, limits)
     best = enumerated(catalogue, values, limits, step=20)
     assert 0 < best <= sum(fleet.values) * (1 + 1e-12)
+
+
+@pytest.mark.parametrize("seed", [2, 9])
+def test_one_more_asteroid_does_not_make_the_tour_worse(seed):
+    assert 0 < belt_value(seed, 24) <= belt_value(seed, 25) * (1 + 1e-12)
+
+
+def test_a_ship_turns_at_an_asteroid_of_no_value_to_reach_more():
+    catalogue, values, limits = small_problem(32, 30)
+    values[3:] = 0
+    fleet = gtoc11.find_tours(catalogue, values, effort="quick", **limits)
+    assert_within_limits(fleet, catalogue, limits)
+    without = gtoc11.find_tours(gtoc11.Catalogue(catalogue.table[:3]), values[:3], effort="quick", **limits)
+    assert fleet.values[0] > 1.1 * without.values[0]
 
 
 @pytest.fixture

@@ -31,8 +31,8 @@ def little_work(monkeypatch):
     monkeypatch.setitem(finding.WORK, "quick", 2e6)
 
 
-def found(workers, values=None):
-    catalogue = near_earth(200, 0)
+def found(workers, values=None, catalogue=None):
+    catalogue = catalogue or near_earth(200, 0)
     request = Request(catalogue, LIMITS, Valuation.of(catalogue.ids, values, START))
     return finding.find(request, "quick", None, 0, Progress(), workers)
 
@@ -77,8 +77,12 @@ def test_a_cluster_gives_the_local_tours_for_values_that_do_not_pickle(cluster):
             return 2 + np.sin(ids + mjd / 300)
 
     here = found(local := Interrupted(), values)
-    assert {name for name, _ in local.done} == {"_run_surveys", "_run_beams"}
+    assert {name for name, _ in local.done} == {"run_surveys", "_run_beams"}
     with workers_for(None, address) as workers:
         assert found(workers, values) == here
-    executed = client.run(lambda dask_worker: dask_worker.state.executed_count)
-    assert sum(executed.values()) == 2 * len(local.done) and min(executed.values()) > 0
+        executed = client.run(lambda dask_worker: dask_worker.state.executed_count)
+        assert sum(executed.values()) == 2 * len(local.done) and min(executed.values()) > 0
+        # Among so few, beams try every leg, also to asteroids of no value.
+        few = np.arange(6) % 2, near_earth(6, 0, 30)
+        assert found(workers, *few) == found(local, *few)
+        assert ("run_surveys", 6) in local.done

@@ -17,6 +17,7 @@ GTOC11 uses those with the values that `dyson.priced` sets. `find_tours` adds a 
 | targets.py     | The asteroids that are searched                                          |
 | pace.py        | The time step, the legs' lengths and the km/s that a value is worth      |
 | seasons.py     | A beam for each part of the launch window                                |
+| every_leg.py   | Beams that try every leg, as finely as the work allows                   |
 | improvement.py | Rounds with a pool, around a good tour                                   |
 | ship.py        | Those steps in order, for one ship                                       |
 | finding.py     | The ships in turn; found.py keeps their tours and packs the best fleet   |

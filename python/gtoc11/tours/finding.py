@@ -21,9 +21,13 @@ from gtoc11.tours.targets import Targets
 
 #: For one ship, in coasts and Lambert solves. A fleet gets this times the square root of its ships.
 WORK: dict[Effort, float] = {"quick": 6e7, "standard": 7e8, "deep": 7e9}
-#: Fewer asteroids than this get less work, in proportion to their count to this power.
+#: Fewer asteroids than this get less work, in proportion to their count to this power, down to this share.
 _USUAL_ASTEROIDS = 1000
 _FEWER_POWER = 0.6
+_LEAST_SHARE = 0.15
+#: Ships compete once they have taken this share of the asteroids. Each then searches again, if that keeps
+#: the work within the usual.
+_CONTESTED_SHARE = 1 / 8
 #: A search pays about this much for each asteroid's positions. It looks at so many at least, and at most.
 _WORK_AN_ASTEROID = 4000
 _ROOM = 5000, 500_000
@@ -32,6 +36,8 @@ _ROOM = 5000, 500_000
 _FIRST_PASS = 0.1
 _GROWTH = 5.0
 _TIME_SHARE = 0.9
+#: A pass may be the first that can afford to try every leg, so none is planned to be faster than this.
+_LEAST_SECONDS_A_WORK = 1.5e-7
 #: The clock of Windows moves in steps of this length, so a short pass may seem to take no time.
 _CLOCK_TICK_SECONDS = 1 / 64
 #: The steps of the progress bar, and the least share of a ship's work that moves it.
@@ -63,6 +69,10 @@ def _search(
     return (ShipSearch if targets.request.is_plain else LegSearch)(targets, work, random, report, workers)
 
 
+def _work_share(targets: Targets) -> float:
+    return float(np.clip((len(targets.ids) / _USUAL_ASTEROIDS) ** _FEWER_POWER, _LEAST_SHARE, 1))
+
+
 def _room(work: float) -> int:
     """How many asteroids one ship's search can look at."""
     return int(np.clip(work / _WORK_AN_ASTEROID, *_ROOM))
@@ -85,7 +95,6 @@ class _FleetSearch:
         self._has_time = True
         self.most_room = 0
         self.collection = Collection(targets)
-        self._searches_again = targets.are_few and self._ships > 1
 
     @property
     def has_everything(self) -> bool:
@@ -97,7 +106,10 @@ class _FleetSearch:
         while len(fleet) < self._ships and (found := self._one_ship(fleet, work / self._ships)):
             fleet.append(found)
         self.collection.choose_fleet(fleet)
-        if self._searches_again:
+        taken = sum(len(found.asteroids) for found in self.collection.fleet)
+        ships_compete = self._ships > 1 and taken >= _CONTESTED_SHARE * len(self._targets.ids)
+        if ships_compete and 2 * _work_share(self._targets) <= 1:
+            self._task.total = _STEPS + _STEPS * len(self.collection.fleet) // self._ships
             self._search_again(work / self._ships)
         self._task.best = self.collection.value
 
@@ -132,8 +144,7 @@ class _FleetSearch:
         self.collection.add(found)
         self._task.best = max(sum(each.value for each in self._under_way), self._task.best or 0)
         # The first steps take longer than their work says, and would make the time left seem far too long.
-        searches = self._ships * (1 + self._searches_again)
-        self._task.watch.advance(round(_STEPS * share / searches) if share > _LEAST_SHOWN else 0)
+        self._task.watch.advance(round(_STEPS * share / self._ships) if share > _LEAST_SHOWN else 0)
         now = monotonic()
         seconds = now - self._step_started
         self._step_started = now
@@ -154,7 +165,8 @@ class _FleetSearch:
             # After a large pass, there may still be time for the short steps of a small one.
             if left <= 0 or (work == least and not self._has_time):
                 return
-            fitting = work * _TIME_SHARE * left / max(monotonic() - started, _CLOCK_TICK_SECONDS)
+            seconds = max(monotonic() - started, _CLOCK_TICK_SECONDS, _LEAST_SECONDS_A_WORK * work)
+            fitting = work * _TIME_SHARE * left / seconds
             work = max(min(fitting, _GROWTH * work, most), least)
 
 
@@ -175,7 +187,7 @@ def find(
     """The best fleet, or after Ctrl-C the best so far if there is one. `deadline` is of `time.monotonic`."""
     targets = Targets.of(request)
     ships = request.limits.ships
-    scale = ships**0.5 * min(len(targets.ids) / _USUAL_ASTEROIDS, 1) ** _FEWER_POWER
+    scale = ships**0.5 * _work_share(targets)
     with progress.task("Search") as task:
         task.total = _STEPS
         task.deadline = deadline

@@ -13,8 +13,9 @@ from gtoc11.tours.request import Request
 from gtoc11.tours.targets import Targets
 from gtoc11.tours.waypoints import Tour, Tours, as_tours, flybys
 
-#: Among many asteroids, the tours of one step are much alike, and only the best few are worth packing.
-_KEPT_A_STEP = 6
+#: Among many asteroids, the tours of one step are much alike, and only the best few are worth packing. The
+#: fewer there are, the more the ships compete: a step keeps the second figure over their count squared.
+_KEPT_A_STEP = 6, 2.5e5
 
 
 def _rank(value: float, delta_v_km_s: float) -> tuple[float, float]:
@@ -64,7 +65,7 @@ class Collection:
 
     def __init__(self, targets: Targets) -> None:
         self.ships = targets.request.limits.ships
-        self._are_few = targets.are_few
+        self._kept_a_step = max(_KEPT_A_STEP[0], int(_KEPT_A_STEP[1] / len(targets.ids) ** 2))
         self.fleet: list[Found] = []
         self._tours: dict[frozenset[int], Found] = {}
 
@@ -73,7 +74,7 @@ class Collection:
         return sum(found.value for found in self.fleet)
 
     def add(self, tours: list[Found]) -> None:
-        for found in tours if self._are_few else sorted(tours, key=lambda each: each.rank)[-_KEPT_A_STEP:]:
+        for found in sorted(tours, key=lambda each: each.rank)[-self._kept_a_step :]:
             known = self._tours.get(found.asteroids)
             if known is None or found.rank > known.rank:
                 self._tours[found.asteroids] = found

@@ -25,9 +25,8 @@ _FIRST_FLYBYS = 12
 _LEG_KM_S = 0.01, 10.0
 #: Missing the best epoch by a frame's spacing costs about this share of a leg's Δv.
 _TIMING_SHARE = 0.55
-#: A leg spans at least and at most so many frames; and at least so many where the asteroids are few.
+#: A leg spans at least and at most so many frames.
 _FRAMES_A_LEG = 7, 80
-_FRAMES_A_LEG_OF_FEW = 14
 #: The timing credit, as a share of the speed relative to an asteroid.
 _CREDIT_SHARE = 0.06
 #: In typical legs: where a leg counts as long, and the longest.
@@ -79,20 +78,20 @@ class Pace:
     @cached_property
     def dearest_launch_km_s(self) -> float:
         most = self.shortlist(0).max_delta_v_km_s
-        if self.first_leg_km_s is None or self.targets.are_few:
+        if self.first_leg_km_s is None:
             return most
         return min(most, _DEAREST_LAUNCH[0] * self.first_leg_km_s + _DEAREST_LAUNCH[1] * self.km_s_a_value)
 
     @cached_property
     def leg_days(self) -> float:
         """A tour that its budget ends early has time to spare, and its legs are still under a revolution."""
-        return min(self.targets.request.limits.days / self.flybys, self._period_days(0.5) / 3)
+        return min(self.targets.request.limits.days / self.flybys, self.period_days(0.5) / 3)
 
     @cached_property
     def km_s_a_value(self) -> float:
         return self.leg_km_s * self.flybys / (_ELASTICITY * self.value)
 
-    def _period_days(self, quantile: float) -> float:
+    def period_days(self, quantile: float) -> float:
         """Of the targets' orbits, or of the Earth's if that is longer."""
         earth = self.targets.request.limits.earth
         return period_days(
@@ -111,13 +110,12 @@ class Pace:
     @cached_property
     def frame_days(self) -> float:
         """The time between the epochs that a beam looks at."""
-        least = _FRAMES_A_LEG_OF_FEW if self.targets.are_few else _FRAMES_A_LEG[0]
         frames = self.passing_km_s / (_TIMING_SHARE * self.leg_km_s)
-        return max(self.leg_days / float(np.clip(frames, least, _FRAMES_A_LEG[1])), 0.25)
+        return max(self.leg_days / float(np.clip(frames, *_FRAMES_A_LEG)), 0.25)
 
     @cached_property
     def longest_first_leg_days(self) -> float:
-        return min(self.targets.request.limits.days, self._period_days(1.0 if self.targets.are_few else 0.9))
+        return min(self.targets.request.limits.days, self.period_days(0.9))
 
     def shortlist(self, legs: int) -> Shortlist:
         budget = self.targets.request.limits.delta_v_km_s
@@ -128,17 +126,13 @@ class Pace:
         days = self.targets.request.limits.days
         long, longest = (share * self.leg_days for share in _LONG_LEGS)
         most = self.shortlist(0).max_delta_v_km_s
-        few = self.targets.are_few
         return Beam(
             width=width,
-            longest_leg_days=self.longest_first_leg_days
-            if few
-            else min(longest, self.longest_first_leg_days),
-            long_leg_days=math.inf if few else long,
-            max_allowance_km_s=most if few else min(most, _DEAREST_LEG * self.leg_km_s),
+            longest_leg_days=min(longest, self.longest_first_leg_days),
+            long_leg_days=long,
+            max_allowance_km_s=min(most, _DEAREST_LEG * self.leg_km_s),
             timing_credit_km_s=_CREDIT_SHARE * self.passing_km_s,
             max_delta_v_km_s=most,
             day_value_km_s=max(km_s_a_value * self.value - self.leg_km_s * self.flybys, 0) / days,
             scale=self.leg_km_s / _ELASTICITY,
-            exhaustive=few,
         )

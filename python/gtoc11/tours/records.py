@@ -110,7 +110,8 @@ class Beam(NamedTuple):
     max_delta_v_km_s: float = math.inf
     day_value_km_s: float = 0.0
     scale: float = 1.0
-    exhaustive: bool = False
+    filters: bool = True
+    nodes_a_set: int = 0
 
 
 class Terms(NamedTuple):

@@ -21,15 +21,13 @@ from gtoc11.tours.waypoints import Tour, Tours, as_tours
 #: second, if work is short.
 _SEASON_SHARES = 0.125, 0.6
 _MAX_SEASONS = 64
-#: A grid has at most so many epochs.
+#: A grid has at most so many epochs. A beam keeps at most so many nodes in all, which bounds its memory.
 MAX_EPOCHS = 8000
+MAX_NODES = 4e6
 #: Epochs of the grid from one frame to the next.
 _STRIDE = 2
 #: Each beam's rate of km/s a value, and its frames' spacing, are varied by up to this share.
 _JITTER = 0.08
-#: Among a few asteroids, one of little value may be worth all the Δv that is left, which no one rate shows.
-#: So their beams spread over rates up to this many times as high.
-_RATE_SPREAD_OF_FEW = 10.0
 #: First legs get about this share of a beam's work, or this much.
 #: Their dates lie one of these shares of their time apart.
 _LAUNCH_SHARE = 0.5
@@ -38,10 +36,10 @@ _LAUNCH_SPACINGS = 0.0, 0.01, 0.02, 0.04, 0.08, 0.16
 #: If that is still too many, each pair of dates tries a part of the asteroids, of at least so many.
 _LEAST_TRIED = 1000
 #: Polishing a leg is about as much work as this many coasts, and gets this share of the work.
-_POLISH_WORK = 2500
+POLISH_WORK = 2500
 _POLISH_SHARE = 0.08
-#: A beam's shortlist has at least so many legs. Ships that share a few asteroids need all their tours.
-_LEAST_POLISH = 100, 1200
+#: A beam's shortlist has at least so many legs.
+_LEAST_POLISH = 100
 
 
 class Season(NamedTuple):
@@ -73,7 +71,7 @@ def best_seasons(parts: list[Season], count: int, tours: Sequence[Tour]) -> list
     return (sorted(parts, key=place) * 2)[: max(count, 2)]
 
 
-class _Plan(NamedTuple):
+class SurveyPlan(NamedTuple):
     """One beam, as it can be sent to another process."""
 
     limits: Limits
@@ -107,8 +105,7 @@ class Survey:
 
 
 def shortlist(pace: Pace, work: float) -> Shortlist:
-    is_packed = pace.targets.are_few and pace.targets.request.limits.ships > 1
-    return pace.shortlist(max(int(_POLISH_SHARE * work / _POLISH_WORK), _LEAST_POLISH[is_packed]))
+    return pace.shortlist(max(int(_POLISH_SHARE * work / POLISH_WORK), _LEAST_POLISH))
 
 
 def first_legs(pace: Pace, season: Season, step_days: float, frame_days: float, work: float) -> FirstLegs:
@@ -135,8 +132,28 @@ def first_legs(pace: Pace, season: Season, step_days: float, frame_days: float, 
     )
 
 
-def _run_surveys(
-    whole: Targets, ids: Integers, plans: Sequence[_Plan], watch: _core.Watch
+def planned(
+    pace: Pace, season: Season, width: int, work: float, random: np.random.Generator, factor: float = 1.0
+) -> SurveyPlan:
+    """A beam at about `factor` times the pace's rate. Its `work` sizes its launches and its polish."""
+    limits = pace.targets.request.limits.between(*season)
+    jitter = 1 + random.uniform(-_JITTER, _JITTER, 2)
+    rate, frame_days = np.array([factor * pace.km_s_a_value, pace.frame_days]) * jitter
+    step = max(frame_days / _STRIDE, (limits.last_flyby - limits.first_launch) / MAX_EPOCHS)
+    stride = max(round(frame_days / step), 1)
+    return SurveyPlan(
+        limits=limits,
+        step_days=step,
+        km_s_a_value=rate,
+        spacing=Spacing(int(random.integers(stride)), stride),
+        first_legs=first_legs(pace, season, step, stride * step, work),
+        beam=pace.beam(width, rate),
+        shortlist=shortlist(pace, work),
+    )
+
+
+def run_surveys(
+    whole: Targets, ids: Integers, plans: Sequence[SurveyPlan], watch: _core.Watch
 ) -> list[tuple[Tours, int]]:
     """The shortlisted tours and the work of each beam, on one worker."""
     targets = whole.among(ids)
@@ -151,40 +168,21 @@ def _run_surveys(
         )
         for plan in plans
     ]
-    return [(as_tours(tours), work) for tours, work in _core.best_tours(orders)]
+    return [(as_tours(tours), work) for tours, work in _core.best_tours(orders, watch)]
 
 
 def survey(
     pace: Pace, parts: list[Season], width: int, work: float, random: np.random.Generator, workers: Workers
 ) -> list[Survey]:
-    """One beam of this width for each season. Its launches and its polish are sized by the `work` of one."""
+    """One beam of this width for each season. The `work` is that of one."""
     targets = pace.targets
     request = targets.request
 
-    def planned(index: int, season: Season) -> _Plan:
-        limits = request.limits.between(*season)
-        rate, frame_days = np.array([pace.km_s_a_value, pace.frame_days]) * (
-            1 + random.uniform(-_JITTER, _JITTER, 2)
-        )
-        if targets.are_few:
-            rate *= _RATE_SPREAD_OF_FEW ** ((index + random.random()) / len(parts))
-        step = max(frame_days / _STRIDE, (limits.last_flyby - limits.first_launch) / MAX_EPOCHS)
-        stride = max(round(frame_days / step), 1)
-        return _Plan(
-            limits=limits,
-            step_days=step,
-            km_s_a_value=rate,
-            spacing=Spacing(int(random.integers(stride)), stride),
-            first_legs=first_legs(pace, season, step, stride * step, work),
-            beam=pace.beam(width, rate),
-            shortlist=shortlist(pace, work),
-        )
-
-    def polished(plan: _Plan, tours: Tours) -> list[Found]:
+    def polished(plan: SurveyPlan, tours: Tours) -> list[Found]:
         return within_limits(request, tours, targets.values.scaled(plan.km_s_a_value), pace.frame_days)
 
-    plans = [planned(index, season) for index, season in enumerate(parts)]
-    beams = workers.spread(_run_surveys, (targets.whole, targets.ids), plans, _core.Watch())
+    plans = [planned(pace, season, width, work, random) for season in parts]
+    beams = workers.spread(run_surveys, (targets.whole, targets.ids), plans, _core.Watch())
     return [
         Survey(polished(plan, tours), done / width) for plan, (tours, done) in zip(plans, beams, strict=True)
     ]

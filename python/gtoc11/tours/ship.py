@@ -9,10 +9,11 @@ import math
 import numpy as np
 
 from gtoc11.support.workers import Workers
+from gtoc11.tours.every_leg import try_every_leg
 from gtoc11.tours.found import Found, Report
 from gtoc11.tours.improvement import Improvement
 from gtoc11.tours.pace import Pace
-from gtoc11.tours.seasons import Season, seasons, survey
+from gtoc11.tours.seasons import MAX_NODES, Season, best_seasons, seasons, survey
 from gtoc11.tours.targets import Targets
 
 #: The pace is found by at most so many pairs of beams of this width, with this share of the work each.
@@ -31,16 +32,18 @@ _SEASONS_IMPROVED = 2
 _BEAMS_A_ROUND = 4
 #: Shorter tours have too few parts to splice, so their surveys get all the work.
 _LEAST_FLYBYS_TO_IMPROVE = 6
-#: The narrowest beam, and the widest. A beam keeps at most so many nodes in all, which bounds its memory.
+#: The beams that try every leg get this many Lambert solves for a unit of work, on top of it. Theirs come in
+#: long batches, and take a quarter of the time.
+_SOLVES_A_WORK = 3.0
+#: The narrowest beam, and the widest.
 _WIDTHS = 6, 5000
-_MAX_NODES = 4e6
 #: A short mission's beams are cheap, and gain little from all the width that the work would buy. So a beam
 #: is no wider than the search's work over this.
 _LEAST_WORK_A_WIDTH = 4e5
 
 
 class ShipSearch:
-    """Steps 1 to 4 of the method in docs/tours.md. Each survey or round polishes its own tours."""
+    """One ship's steps of the method in docs/tours.md. Each survey or round polishes its own tours."""
 
     def __init__(
         self, targets: Targets, work: float, random: np.random.Generator, report: Report, workers: Workers
@@ -67,6 +70,8 @@ class ShipSearch:
         for share, count in zip(shares, (len(parts), math.ceil(len(parts) / 3), 2), strict=True):
             if self._goes_on:
                 self._survey(self._best_seasons(parts, count), share)
+        if self._goes_on:
+            self._try_every_leg(seasons(limits, 0))
         if improves:
             self._improve(self._best_seasons(parts, _SEASONS_IMPROVED), 1 - sum(_SURVEY_SHARES))
         return self._tours
@@ -90,20 +95,12 @@ class ShipSearch:
                 return
 
     def _best_seasons(self, parts: list[Season], count: int) -> list[Season]:
-        """The `count` seasons with the best tours. Two beams run side by side, so a lone one comes twice."""
-
-        def rank(season: Season) -> tuple[float, float]:
-            return next((found.rank for found in self._tours if season.holds(found)), (0, 0))
-
-        ranked = sorted(parts, key=rank, reverse=True)
-        return (ranked * 2)[: max(count, 2)]
+        return best_seasons(parts, count, [found.tour for found in self._tours])
 
     def _width(self, work: float) -> int:
         """That of a beam which may do this much work."""
         frames = self._targets.request.limits.days / self._pace.frame_days
-        widest = min(_WIDTHS[1], _MAX_NODES / frames)
-        if not self._targets.are_few:
-            widest = min(widest, self._work / _LEAST_WORK_A_WIDTH)
+        widest = min(_WIDTHS[1], MAX_NODES / frames, self._work / _LEAST_WORK_A_WIDTH)
         return round(max(min(work / self._work_a_width, widest), _WIDTHS[0]))
 
     def _survey(self, parts: list[Season], share: float, width: int | None = None) -> None:
@@ -111,6 +108,13 @@ class ShipSearch:
         surveys = survey(self._pace, parts, width or self._width(work), work, self._random, self._workers)
         self._work_a_width = max(float(np.mean([each.work_a_width for each in surveys])), 1.0)
         self._take([found for each in surveys for found in each.tours], share)
+
+    def _try_every_leg(self, parts: list[Season]) -> None:
+        ranked = self._best_seasons(parts, len(parts))[: len(parts)]
+        known = self._tours[0].value if self._tours else 0.0
+        work = _SOLVES_A_WORK * self._work
+        if (found := try_every_leg(self._pace, ranked, known, work, self._random, self._workers)) is not None:
+            self._take(found, 0)
 
     def _improve(self, parts: list[Season], share: float) -> None:
         """Half of the rounds are shared between the seasons, and the best one gets the rest."""

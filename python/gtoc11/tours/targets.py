@@ -16,15 +16,19 @@ from gtoc11.tours.records import Limits
 from gtoc11.tours.request import Request
 from gtoc11.tours.valuation import Valuation
 
-#: Up to this many asteroids are searched exhaustively. Those of no value count too, since a ship may only
-#: change its course at a flyby.
-FEW = 24
+#: A ship may only change its course at a flyby, so up to this many asteroids of no value are kept in reserve.
+_MOST_SPARE = 500
 #: So much inclination makes an orbit as hard to reach as one more AU of perihelion does.
 _DEGREES_AN_AU = 20.0
 
 
 def period_days(a_au: float) -> float:
     return 2 * math.pi * math.sqrt((a_au * _core.AU) ** 3 / _core.MU_SUN) / _core.DAY
+
+
+def _ranking(orbits: Columns, values: NDArray[np.floating[Any]]) -> NDArray[np.intp]:
+    """The most valuable first, and among equals those that are as a rule the easiest to reach."""
+    return np.lexsort((orbits.a_au * (1 - orbits.e) + orbits.i_deg / _DEGREES_AN_AU, -values))
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,8 +40,9 @@ class Targets:
     table: NDArray[np.float32]
     #: The greatest value, in the user's unit.
     greatest: float
-    #: What these were taken from, unless they are all the request's.
+    #: What these were taken from, if anything; and the ids of no value there, the easiest to reach first.
     source: "Targets | None" = None
+    spare: tuple[int, ...] = ()
 
     #: A cluster's worker gets them once; so send it `whole`, and the ids for `among`.
     is_large: ClassVar[bool] = True
@@ -54,20 +59,30 @@ class Targets:
         best = table.max(axis=1)
         if not best.max() > 0:
             raise NoSolutionError("no asteroid has a value above zero during the mission")
-        rows = (best > 0) | (len(best) <= FEW)
-        shares = (table[rows] / best.max()).clip(min=-1e6).astype(np.float32)
-        return Targets(request, request.catalogue.ids[rows], epochs, shares, float(best.max()))
+        ids = request.catalogue.ids
+        rows = best > 0
+        spare = ids[~rows][
+            _ranking(Columns.of(request.catalogue.rows(ids[~rows])), best[~rows])[:_MOST_SPARE]
+        ]
+        kept = rows | np.isin(ids, spare)
+        shares = (table[kept] / best.max()).clip(min=-1e6).astype(np.float32)
+        whole = Targets(request, ids[kept], epochs, shares, float(best.max()))
+        return replace(whole.among(ids[rows]), source=whole, spare=tuple(spare.tolist()))
 
     def best(self, count: int) -> "Targets":
-        """The most valuable, and among equals those that are as a rule the easiest to reach."""
         if len(self.ids) <= count:
             return self
-        orbits = self.orbits
-        remoteness = orbits.a_au * (1 - orbits.e) + orbits.i_deg / _DEGREES_AN_AU
-        return self.among(self.ids[np.lexsort((remoteness, -self.table.max(axis=1)))[:count]])
+        return self.among(self.ids[_ranking(self.orbits, self.table.max(axis=1))[:count]])
+
+    def padded(self, count: int) -> "Targets":
+        """With spare asteroids, up to so many in all."""
+        added = self.spare[: max(count - len(self.ids), 0)]
+        return self.whole.among(np.append(self.ids, added)) if added else self
 
     def without(self, taken: set[int]) -> "Targets":
-        return self.among(self.ids[~np.isin(self.ids, list(taken))])
+        left = self.among(self.ids[~np.isin(self.ids, list(taken))])
+        spare = tuple(asteroid for asteroid in self.spare if asteroid not in taken)
+        return left if spare == self.spare else replace(left, spare=spare)
 
     def among(self, ids: Integers) -> "Targets":
         kept = np.isin(self.ids, ids)
@@ -81,10 +96,6 @@ class Targets:
 
     def grid(self, limits: Limits, step_days: float, last_flyby: float) -> _core.Grid:
         return _core.Grid(self.request.flights.under(limits), self.ids.tolist(), step_days, last_flyby)
-
-    @property
-    def are_few(self) -> bool:
-        return len(self.ids) <= FEW
 
     @cached_property
     def values(self) -> _core.Values:

@@ -73,7 +73,8 @@ pub struct Beam {
     max_delta_v_km_s: f32,
     day_value_km_s: f32,
     scale: f32,
-    exhaustive: bool,
+    filters: bool,
+    nodes_a_set: usize,
 }
 
 impl Beam {
@@ -88,7 +89,8 @@ impl Beam {
             day_value: self.day_value_km_s,
             scale: self.scale,
             rare_value: self.rare_value,
-            exhaustive: self.exhaustive,
+            filters: self.filters,
+            nodes_a_set: self.nodes_a_set,
         }
     }
 }
@@ -159,7 +161,11 @@ pub struct Survey<'py> {
 
 /// For each survey, the shortlisted tours of one forward beam, and its count of coasts and Lambert solves.
 #[pyfunction]
-pub fn best_tours(py: Python<'_>, surveys: Vec<Survey>) -> PyResult<Vec<(records::Tours, u64)>> {
+pub fn best_tours(
+    py: Python<'_>,
+    surveys: Vec<Survey>,
+    watch: &Watch,
+) -> PyResult<Vec<(records::Tours, u64)>> {
     let mut jobs = Vec::new();
     for Survey { grid, spacing, first_legs, values, beam, shortlist } in &surveys {
         let grid = grid.get();
@@ -170,8 +176,8 @@ pub fn best_tours(py: Python<'_>, surveys: Vec<Survey>) -> PyResult<Vec<(records
             let frames = frames::Frames::new(grid.core.clone(), grid.bodies(), spacing, &first_legs, watch)?;
             let (routes, work) =
                 beam::best_routes(&frames, grid.bodies(), values, beam.settings(), shortlist.core(), watch)?;
-            Ok((grid.py_tours(&routes), work))
+            watch.advance(1).map(|()| (grid.py_tours(&routes), work))
         });
     }
-    run(py, None, |watch| parallel::try_map(&jobs, |job| job(watch)))
+    run(py, Some(watch), |watch| parallel::try_map(&jobs, |job| job(watch)))
 }

@@ -121,12 +121,15 @@ fn the_priced_beam_matches_the_best_tour_of_short_legs() {
             day_value: 0.0,
             scale: 1.0,
             rare_value: 15,
-            exhaustive: false,
+            filters: true,
+            nodes_a_set: 0,
         };
         let known = Pool::new(&grid, bodies, Vec::new(), 0, &values);
-        let search = Search { frames: &frames, bodies, values: &values, known: &known, beam, pairs: 100 };
-        let legs: Vec<Leg> = search.run(&[&[0.0; 12]], &watch).unwrap().concat();
-        let tour = grid.tour(&Pool::new(&grid, bodies, legs, 0, &values).best_route(&[0.0; 12]));
-        assert!(tour.len() > 3 && gain(&tour) > best - 0.01, "{} of {best}", gain(&tour));
+        for beam in [beam, beam::Settings { filters: false, nodes_a_set: 4, ..beam }] {
+            let search = Search { frames: &frames, bodies, values: &values, known: &known, beam, pairs: 100 };
+            let legs: Vec<Leg> = search.run(&[&[0.0; 12]], &watch).unwrap().concat();
+            let tour = grid.tour(&Pool::new(&grid, bodies, legs, 0, &values).best_route(&[0.0; 12]));
+            assert!(tour.len() > 3 && gain(&tour) > best - 0.01, "{} of {best}", gain(&tour));
+        }
     }
 }

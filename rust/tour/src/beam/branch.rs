@@ -1,12 +1,13 @@
 //! The candidates for one frame: launches, other roots, and the children of earlier nodes.
 
 use super::Problem;
+use super::every_leg::Fans;
 use super::node::{Level, NO_PARENT, Node};
 use crate::budget::Tally;
 use crate::flyby::Costs;
 use crate::grid::{EARTH, FlownLeg, Leg, Vertex};
 use crate::limits::SHORTEST_LEG_DAYS;
-use crate::math::Vector;
+use crate::math::{Vec3, Vector};
 use crate::neighbours::{Ship, Snapshot, double, single};
 use crate::orbit::State;
 use crate::orbit::batch::Legs;
@@ -42,6 +43,7 @@ pub struct Scratch {
     hits: Vec<(u32, u32)>,
     arcs: Legs,
     costs: Costs,
+    fans: Fans,
 }
 
 impl Frame<'_> {
@@ -107,6 +109,13 @@ impl Frame<'_> {
         }
         let stride = 1 + (days / settings.long_leg_days) as usize;
         let mut due = ((level.first + self.number) % stride..level.nodes.len()).step_by(stride);
+        if !settings.filters {
+            let starts =
+                due.clone().map(|index| (level.nodes[index].slot, level.ships[index].state.position));
+            let solve = |ends: &mut dyn Iterator<Item = _>, arcs: &mut Legs| self.solve(level, ends, arcs);
+            scratch.fans.fill(starts, self.snapshot, frames.grid.limits.flyby_speed, solve);
+            level.work += scratch.fans.arcs.departure.len() as u64;
+        }
         while due.len() > 0 {
             watch.check()?;
             let is_in_time = |&index: &usize| {
@@ -116,7 +125,7 @@ impl Frame<'_> {
             scratch.sources.clear();
             scratch.sources.extend(due.by_ref().take(BLOCK).filter(is_in_time));
             self.find_hits(level, scratch);
-            self.solve_arcs(level, scratch);
+            self.find_arcs(level, scratch);
             self.add_children(level, scratch);
             level.work += (scratch.sources.len() + scratch.hits.len()) as u64;
         }
@@ -124,7 +133,7 @@ impl Frame<'_> {
     }
 
     /// The asteroids that each of the sources may be able to afford.
-    fn find_hits(&self, level: &Level, Scratch { sources, ships, hits, .. }: &mut Scratch) {
+    fn find_hits(&self, level: &Level, Scratch { sources, ships, hits, fans, .. }: &mut Scratch) {
         let Problem { frames, settings, .. } = self.problem;
         let ship = |&index: &usize| {
             let node = &level.nodes[index];
@@ -134,25 +143,35 @@ impl Frame<'_> {
         ships.clear();
         ships.extend(sources.iter().map(ship));
         hits.clear();
-        if settings.exhaustive {
-            let slots = 0..self.snapshot.members.len() as u32;
-            let all = (0..ships.len() as u32).flat_map(|ship| slots.clone().map(move |slot| (ship, slot)));
-            hits.extend(all.filter(|&(ship, slot)| {
-                ships[ship as usize].allowance as f32 + self.bonus[slot as usize] > 0.0
-            }));
-        } else {
+        if settings.filters {
             self.snapshot.reach(ships, self.bonus, self.top_bonus, frames.grid.limits.flyby_speed, hits);
+        } else {
+            let credit = self.credit(level) as f32;
+            let words = self.snapshot.members.len().div_ceil(64);
+            for (number, (ship, &index)) in (0..).zip(ships.iter().zip(sources.iter())) {
+                let node = &level.nodes[index];
+                let limits = [node.gain - self.cutoff, settings.max_delta_v - node.tally.delta_v];
+                let velocity = ship.state.velocity - ship.braking;
+                let slots =
+                    fans.affordable(node.slot, velocity, limits.map(|limit| limit + credit), self.bonus);
+                // Among few asteroids, most of a long tour's cheap legs would lead back to one of its own.
+                let visited = &level.visited[index * words..];
+                let is_new = |&slot: &u32| {
+                    let member = self.snapshot.members[slot as usize] as usize;
+                    visited[member / 64] >> (member % 64) & 1 == 0
+                };
+                hits.extend(slots.filter(is_new).map(|slot| (number, slot)));
+            }
         }
         let own = |ship: u32| level.nodes[sources[ship as usize]].flown.leg.to().member();
         hits.retain(|&(ship, slot)| own(ship) != self.snapshot.members[slot as usize]);
     }
 
-    /// Each hit's arc. Its departure is the end at the ship, also in a backward beam.
-    fn solve_arcs(&self, level: &Level, Scratch { ships, hits, arcs, .. }: &mut Scratch) {
+    /// The arcs from positions of the level to slots. A departure is the end at the level, also backwards.
+    fn solve(&self, level: &Level, ends: impl Iterator<Item = (Vec3, u32)>, arcs: &mut Legs) {
         let days = self.days_from(level);
         arcs.clear();
-        for &(ship, slot) in hits.iter() {
-            let here = ships[ship as usize].state.position.0;
+        for (Vector(here), slot) in ends {
             let there = self.snapshot.position(slot).0;
             if self.backward { arcs.push(there, here, days) } else { arcs.push(here, there, days) }
         }
@@ -162,7 +181,30 @@ impl Frame<'_> {
         }
     }
 
-    fn add_children(&self, level: &mut Level, Scratch { sources, ships, hits, arcs, costs }: &mut Scratch) {
+    /// Each hit's arc.
+    fn find_arcs(&self, level: &Level, Scratch { sources, ships, hits, arcs, fans, .. }: &mut Scratch) {
+        if self.problem.settings.filters {
+            let ends = hits.iter().map(|&(ship, slot)| (ships[ship as usize].state.position, slot));
+            return self.solve(level, ends, arcs);
+        }
+        let arc = |&(ship, slot): &(u32, u32)| fans.arc(level.nodes[sources[ship as usize]].slot, slot);
+        arcs.departure.clear();
+        arcs.departure.extend(hits.iter().map(|hit| fans.arcs.departure[arc(hit)]));
+        arcs.arrival.clear();
+        arcs.arrival.extend(hits.iter().map(|hit| fans.arcs.arrival[arc(hit)]));
+    }
+
+    /// What finer epochs will save on a leg from the level, at most.
+    fn credit(&self, level: &Level) -> f64 {
+        let Problem { frames, settings, .. } = self.problem;
+        settings.timing_credit * (frames.grid.step * frames.spacing.stride as f64) / self.days_from(level)
+    }
+
+    fn add_children(
+        &self,
+        level: &mut Level,
+        Scratch { sources, ships, hits, arcs, costs, .. }: &mut Scratch,
+    ) {
         let Problem { frames, bodies, settings, .. } = self.problem;
         let world = World { limits: &frames.grid.limits, bodies };
         let parent = |ship: u32| &level.nodes[sources[ship as usize]];
@@ -182,8 +224,7 @@ impl Frame<'_> {
         for (i, &(ship, _)) in hits.iter().enumerate() {
             costs.push(double(parent(ship).flown.arrival), departure(i, ship));
         }
-        let days_apart = frames.grid.step * frames.spacing.stride as f64;
-        let credit = settings.timing_credit * days_apart / self.days_from(level);
+        let credit = self.credit(level);
         for (i, (&(ship, slot), &cost)) in hits.iter().zip(costs.take(world.limits.flyby_speed)).enumerate() {
             let from = parent(ship);
             let cost = (cost - credit.min(MAX_CREDIT_SHARE * cost)) as f32;

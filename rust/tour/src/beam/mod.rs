@@ -5,6 +5,7 @@
 //! this one, and the neighbour filter drops every leg that would cost more.
 
 mod branch;
+mod every_leg;
 mod node;
 mod pass;
 mod tree;
@@ -20,7 +21,7 @@ use crate::values::Table;
 /// How a beam searches. Speeds are in km/s.
 #[derive(Clone, Copy, Debug)]
 pub struct Settings {
-    /// Nodes a frame.
+    /// The most nodes a frame.
     pub width: usize,
     pub longest_leg_days: f64,
     /// A leg longer than this hardly depends on its epochs, and is tried at every second frame; one twice
@@ -39,8 +40,11 @@ pub struct Settings {
     pub scale: f32,
     /// The search around a ship reaches far enough for all values but the best one in so many; for all, if zero.
     pub rare_value: usize,
-    /// For a few asteroids: each gets a Lambert solve, and a node stands only for those with the same ones.
-    pub exhaustive: bool,
+    /// Whether the neighbour filter picks the legs that get a Lambert solve. Without it, they all do.
+    pub filters: bool,
+    /// Unless this is zero, a node stands only for those with the same set of asteroids, and a vertex keeps
+    /// at most so many for each set. The best set then cannot fill the beam.
+    pub nodes_a_set: usize,
 }
 
 /// What a beam is given.

@@ -30,6 +30,10 @@ pub struct Level {
     pub first: usize,
     pub nodes: Vec<Node>,
     pub ships: Vec<Ship>,
+    /// In a beam without the filter, each node's asteroids: a bit for each member, in whole words.
+    pub visited: Vec<u64>,
+    /// The rank at which the selection stopped, unless it ran out of candidates.
+    pub full_at: Option<f32>,
     pub children: Vec<Node>,
     /// The coasts and Lambert solves that they have cost.
     pub work: u64,

@@ -20,6 +20,8 @@ const TRUST: f32 = 1.1;
 const CUTOFF_STEPS: [f32; 2] = [0.01, 0.02];
 /// Fewer nodes than this are extended on one thread, since waking another would cost more than it saves.
 const NODES_TO_SHARE: usize = 1500;
+/// A quantile of the bonuses is taken from a sample of at most so many.
+const SAMPLED_BONUSES: usize = 1000;
 
 /// By frame: the slots of a beam's nodes, and how far each is above the last.
 pub type Leads = Vec<Vec<(u32, f32)>>;
@@ -55,8 +57,8 @@ struct Cutoff {
 impl Cutoff {
     fn follow(&mut self, beam: &Level, Settings { width, scale, .. }: Settings) {
         let [below, sink] = CUTOFF_STEPS.map(|step| step * scale);
-        if let Some(last) = beam.nodes.last().filter(|_| beam.nodes.len() == width) {
-            *self = Self { rank: last.rank - below, sinking: 0.0 };
+        if let Some(last) = beam.full_at {
+            *self = Self { rank: last - below, sinking: 0.0 };
         } else {
             self.sinking = if 2 * beam.nodes.len() < width { 2.0 * self.sinking + sink } else { sink };
             self.rank = (self.rank - self.sinking).max(f32::MIN);
@@ -100,23 +102,32 @@ impl Bonuses {
     }
 
     /// The bonus that only one in `rare` passes, or the greatest if that is zero.
+    ///
+    /// It sets how far each ship looks, so it never exceeds the best value. Where the guiding beam began,
+    /// its last node is tens of km/s behind, and such a lookahead would bring most of the belt into reach.
     fn top(&self, rare: usize) -> f32 {
         let count = self.slots.len();
+        let step = if rare == 0 { 1 } else { count / SAMPLED_BONUSES + 1 };
+        let values = self.bonus.iter().zip(&self.lookahead).map(|(bonus, ahead)| bonus - ahead);
+        let best = values.step_by(step).fold(0.0, f32::max);
         if rare == 0 {
-            return (self.bonus.iter().zip(&self.lookahead))
-                .fold(0.0, |top, (bonus, ahead)| top.max(bonus - ahead));
+            return best;
         }
-        let mut sample: Vec<f32> = self.bonus[..count].iter().step_by(count / 1000 + 1).copied().collect();
+        let mut sample: Vec<f32> = self.bonus[..count].iter().step_by(step).copied().collect();
         let index = sample.len() / rare;
-        sample.select_nth_unstable_by(index, |a, b| b.total_cmp(a)).1.max(0.0)
+        sample.select_nth_unstable_by(index, |a, b| b.total_cmp(a)).1.max(0.0).min(best)
     }
 }
 
 pub fn pass(problem: &Problem, course: Course, watch: &Watch) -> Result<Pass> {
     let Problem { frames, bodies, values, penalties, settings } = *problem;
     let members = frames.grid.members.len();
-    let mut found =
-        Pass { tree: Tree::new(members), legs: Vec::new(), leads: vec![Vec::new(); frames.count()], work: 0 };
+    let mut found = Pass {
+        tree: Tree::new(members, settings),
+        legs: Vec::new(),
+        leads: vec![Vec::new(); frames.count()],
+        work: 0,
+    };
     let mut bonuses = Bonuses::new(members);
     let mut cutoff = Cutoff { rank: f32::MIN, sinking: 0.0 };
     let mut levels: Vec<Level> = Vec::new();

@@ -83,12 +83,12 @@ def small_problem(seed, count=8):
     return near_earth(count, seed, spread_deg=180 if is_spread else 30), values, limits
 
 
-def belt_value(seed, count, effort="quick"):
-    """What the search finds among the first so many of a random belt's 40 asteroids; zero if nothing."""
+def belt_value(seed, count, effort="quick", size=40):
+    """What the search finds among the first so many of a random belt's asteroids; zero if nothing."""
     random = np.random.default_rng(seed)
-    elements = random.uniform([2.1, 0, 0, 0, 0, 0], [3.1, 0.2, 10, 360, 360, 360], (40, 6))
-    rows = np.column_stack([np.arange(1, 41), np.full(40, 62502.0), elements, np.ones(40)])
-    values = random.lognormal(0, 1, 40).round(2)
+    elements = random.uniform([2.1, 0, 0, 0, 0, 0], [3.1, 0.2, 10, 360, 360, 360], (size, 6))
+    rows = np.column_stack([np.arange(size) + 1, np.full(size, 62502.0), elements, np.ones(size)])
+    values = random.lognormal(0, 1, size).round(2)
     limits = {"launch": ("2031-01-01", "2031-03-01"), "days": 2000, "delta_v_km_s": 8, "launch_speed_km_s": 6}
     try:
         return gtoc11.find_tours(

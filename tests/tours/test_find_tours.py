@@ -74,9 +74,10 @@ def test_a_small_problem_gets_at_least_the_best_of_all_tours_on_a_grid(seed, cou
     assert 0 < best <= sum(fleet.values) * (1 + 1e-12)
 
 
-@pytest.mark.parametrize("seed", [2, 9])
-def test_one_more_asteroid_does_not_make_the_tour_worse(seed):
-    assert 0 < belt_value(seed, 24) <= belt_value(seed, 25) * (1 + 1e-12)
+@pytest.mark.parametrize(("seed", "size"), [(2, 40), (9, 40), (14, 25)])
+def test_one_more_asteroid_does_not_make_the_tour_worse(seed, size):
+    """The second belt's best tour takes all its days and nearly all its Δv. The third's has a short leg."""
+    assert 0 < belt_value(seed, 24, size=size) <= belt_value(seed, 25, size=size) * (1 + 1e-12)
 
 
 def test_a_ship_turns_at_an_asteroid_of_no_value_to_reach_more():

@@ -35,6 +35,9 @@ _NODES_A_SET = 4
 _WIDTH_A_NODE = 500
 #: These legs are dearer than the pace's, and so is a bad epoch. So the slack is this many times its own.
 _SLACK = 1.5
+#: The timing credit, as a share of the speed relative to an asteroid. It is generous, since a leg of only a
+#: frame or two may cost several times as much on the grid as it does at its best epochs.
+_CREDIT_SHARE = 0.5
 #: Each beam lists tours of so many legs in all. Ships that share the asteroids also need tours of less
 #: value, so the first of each list are polished whatever they are worth.
 _LISTED_LEGS = 10_000
@@ -81,6 +84,7 @@ class _Scales(Pace):
                 longest_leg_days=self.longest_first_leg_days,
                 long_leg_days=self.leg_days,
                 max_allowance_km_s=self.dearest_launch_km_s,
+                timing_credit_km_s=_CREDIT_SHARE * self.passing_km_s,
                 filters=False,
                 nodes_a_set=max(_NODES_A_SET, width // _WIDTH_A_NODE),
             )

@@ -20,6 +20,8 @@ GTOC11 uses those with the values that `dyson.priced` sets. `find_tours` adds a 
 | every_leg.py   | Beams that try every leg, as finely as the work allows                   |
 | improvement.py | Rounds with a pool, around a good tour                                   |
 | ship.py        | Those steps in order, for one ship                                       |
+| leg_search.py  | The same for one ship with low thrust, stays, or another start or finish |
+| flying.py      | The flight of a given tour, with impulses or on an engine                |
 | finding.py     | The ships in turn; found.py keeps their tours and packs the best fleet   |
 | fleet.py       | The result                                                               |
 

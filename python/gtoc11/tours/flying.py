@@ -119,22 +119,23 @@ def _lacks_propellant(request: Request, craft: Spacecraft, flown: Flown) -> NoSo
         )
     seconds = (np.array([point.epoch for point in flown.tour[1:]]) - flown.tour[0].epoch) * _core.DAY
     left = flown.flight.table(seconds)["mass_kg"] - craft.dry_mass_kg
+    needed_kg = mass_kg - craft.dry_mass_kg - left[-1]
+    leg = _leg(request, flown.tour, int(np.argmax(left < 0))).rstrip(",")
     return NoSolutionError(
-        f"the tour lacks {-left[-1]:.3f} kg of propellant: it needs {mass_kg - craft.dry_mass_kg - left[-1]:.3f} "
-        f"kg, and runs dry on {_leg(request, flown.tour, int(np.argmax(left < 0))).rstrip(',')}"
+        f"the tour lacks {-left[-1]:.3f} kg of propellant: it needs {needed_kg:.3f} kg, and runs dry on {leg}"
     )
 
 
 def with_thrust(
     request: Request, mission: _core.Mission, tours: Tours, free_dates: bool, watch: _core.Watch | None = None
 ) -> list[Flown | list[float] | None]:
-    """For each tour its flight, whatever the budget; or the km/s that each leg lacks; or `None` for a failure."""
+    """For each tour its flight, whatever the budget; or the km/s that each leg lacks; or else `None`."""
     craft = request.craft
     assert craft is not None
 
     def flown(points: list[Waypoint], solved: _core.Trajectory) -> Flown:
         ends = (points[0], points[-1])
-        first, last = (_name(request, point).removeprefix("the ").capitalize() for point in ends)
+        first, last = (_name(request, point).removeprefix("the ") for point in ends)
         numbers = float(first_mass_kg(craft)), float(full_thrust_n(craft))
         flight = Flight(solved, *numbers, names=(first, last), depart_mjd=points[0].epoch)
         return Flown(tuple(points), solved.delta_v_km_s, None, flight)
@@ -145,7 +146,7 @@ def with_thrust(
 
 
 def _within_limits(request: Request, tour: Tour) -> Tour:
-    """A first guess that keeps to the window, the stays and the duration, as near to these dates as may be."""
+    """A first guess near these dates that keeps to the window, the stays and the duration."""
     limits = request.limits
     stays = np.array([0 if point.target == LAUNCH else limits.stay_days or 0 for point in tour])
     epochs = np.array([point.epoch for point in tour])
@@ -158,7 +159,7 @@ def _within_limits(request: Request, tour: Tour) -> Tour:
     room = limits.days - _INSIDE_DAYS - stays.sum()
     if room < len(legs) * _SHORTEST_LEG_DAYS:
         raise NoSolutionError(f"{limits.days:g} days are too few for {len(legs)} legs and the stays")
-    # A flyby's date hardly moves, and a rendezvous's does. So the legs to those give up the time, if they can.
+    # A flyby's date hardly moves. So the first leg and those to a rendezvous give up the time, if they can.
     are_loose = stays[1:] > 0
     are_loose[0] = True
     are_loose[-1] |= limits.finish is not None

@@ -18,7 +18,7 @@ from gtoc11.tours.waypoints import Tour, Tours, as_tours, flybys
 _KEPT_A_STEP = 6, 2.5e5
 
 
-def _rank(value: float, delta_v_km_s: float) -> tuple[float, float]:
+def rank_of(value: float, delta_v_km_s: float) -> tuple[float, float]:
     """Of two tours or fleets with the same value but for rounding, the cheaper is the better."""
     return float(f"{value:.12g}"), -delta_v_km_s
 
@@ -36,7 +36,7 @@ class Found(NamedTuple):
 
     @property
     def rank(self) -> tuple[float, float]:
-        return _rank(self.value, self.delta_v_km_s)
+        return rank_of(self.value, self.delta_v_km_s)
 
 
 #: Hears of a step's share of a ship's work, and of its tours. It says whether to go on.
@@ -92,7 +92,7 @@ class Collection:
             fleets.append([tours[index] for index in chosen])
 
         def rank(fleet: list[Found]) -> tuple[float, float]:
-            return _rank(sum(found.value for found in fleet), sum(found.delta_v_km_s for found in fleet))
+            return rank_of(sum(found.value for found in fleet), sum(found.delta_v_km_s for found in fleet))
 
         cheapest = [[self._tours[found.asteroids] for found in fleet] for fleet in fleets]
         self.fleet = sorted(max(cheapest, key=rank), key=lambda found: found.rank, reverse=True)

@@ -14,19 +14,19 @@ from gtoc11 import _core
 from gtoc11.support.types import Integers
 from gtoc11.support.workers import Workers, seeds
 from gtoc11.tours.flying import budget_km_s, mission_of, with_impulses, with_thrust, world_of
-from gtoc11.tours.found import Found, Report
+from gtoc11.tours.found import Found, Report, rank_of
 from gtoc11.tours.records import Flown, Order
 from gtoc11.tours.seasons import Season, best_seasons, seasons
 from gtoc11.tours.targets import Targets, period_days
-from gtoc11.tours.waypoints import Tour, flybys
+from gtoc11.tours.waypoints import Tour, Tours, flybys
 
 #: A beam's work counts for so many coasts and Lambert solves of the search for plain tours.
-_WORK_RATIO = 2.0
+_WORK_RATIO = 1.3
 #: Until a tour is found, it is taken to have so many visits. While none is, that falls by this factor.
 _FIRST_VISITS = 12
 _FEWER = 3
-#: The pace is found by at most so many pairs of beams of this width. Each looks for so many times the visits of
-#: the best tour, until the value grows by less than this.
+#: The pace is found by at most so many pairs of beams of this width. Each looks for so many times the visits
+#: of the best tour, until the value grows by less than this.
 _PACE_STEPS = 6
 _PACE_WIDTH = 8
 _PACE_PROBE = 1.1
@@ -35,20 +35,27 @@ _PACE_GROWTH = 1.15
 _SHARES = 0.15, 0.2, 0.65
 _WIDTHS = 8, 4000
 #: Frames in a usual leg, to a flyby and to a rendezvous; and the most in a tour.
-_FRAMES_A_LEG = 12, 10
+_FRAMES_A_LEG = 8, 9
 _MAX_FRAMES = 3000
 #: A usual leg is at most this share of a revolution, to a flyby and to a rendezvous.
 _USUAL_TURNS = 0.5, 1.5
 #: A leg is at most so many usual ones long, or so many revolutions.
 _LONGEST = 4.0, 2.5
-#: The power of the Δv by which a tour's value grows is drawn from this range.
-_ELASTICITIES = 0.2, 0.35
+#: The power of the Δv by which a tour's value grows is drawn from one of these ranges: for flybys, and for
+#: rendezvous, whose legs often gain little from more time.
+_ELASTICITIES = (0.2, 0.3), (0.25, 0.6)
 #: Optimising a whole tour saves about this share of what its beam counted.
 _RELAXING_SAVES = 0.06
 #: A tour is flown if it seems to need at most this multiple of the budget, for flybys and for stays.
-_TOLERANCES = 1.015, 1.15
-#: A step flies so many tours side by side, and so many in all unless there is no tour yet.
-_FLIGHTS = 2, 6, 24
+_TOLERANCES = 1.015, 1.12
+#: A step flies so many tours side by side; and in all about so many legs, or more while it has no tour.
+_SIDE_BY_SIDE = 2
+_FLOWN_LEGS = 300, 1200
+_MOST_FLIGHTS = 40
+#: A flight evens out the legs between rendezvous, so their beams count on up to this multiple of the thrust.
+_BOLDEST = 1.06
+#: Dates count as the same within about so many days.
+_SAME_DAYS = 20
 #: After a step all of whose tours lacked thrust, the beams count on this share of what they did.
 _DISTRUST = 0.95
 
@@ -74,6 +81,10 @@ class _Estimate(NamedTuple):
     tour: Tour
     value: float
     delta_v_km_s: float
+
+    @property
+    def rank(self) -> tuple[float, float]:
+        return rank_of(self.value, self.delta_v_km_s)
 
 
 def _world(targets: Targets) -> _core.Tours:
@@ -106,7 +117,7 @@ class LegSearch:
         self._random = random
         self._report = report
         self._workers = workers
-        self._has_stays = request.limits.stay_days is not None
+        self._meets = request.limits.stay_days is not None or request.limits.flyby_speed_km_s == 0
         limits = request.limits.between(*request.limits.launch)
         self._mission = mission_of(request, _world(targets), limits, targets.values)
         self._goes_on = True
@@ -152,9 +163,9 @@ class LegSearch:
         a_au = self._targets.orbits.a_au
         period = period_days(max(float(np.median(a_au)), 1))
         cycle = limits.days / pace.visits
-        leg = min(max(cycle - (limits.stay_days or 0), cycle / 4), _USUAL_TURNS[self._has_stays] * period)
-        step = max(leg / _FRAMES_A_LEG[self._has_stays], limits.days / _MAX_FRAMES)
-        tolerance = _TOLERANCES[self._has_stays] if self._request.craft else 1.0
+        leg = min(max(cycle - (limits.stay_days or 0), cycle / 4), _USUAL_TURNS[self._meets] * period)
+        step = max(leg / _FRAMES_A_LEG[self._meets], limits.days / _MAX_FRAMES)
+        tolerance = _TOLERANCES[self._meets] if self._request.craft else 1.0
         return Order(
             width=width,
             step_days=step,
@@ -162,10 +173,10 @@ class LegSearch:
             longest_leg_days=max(_LONGEST[0] * leg, _LONGEST[1] * period),
             tour_value=pace.value / greatest,
             visit_value=pace.value / greatest / pace.visits,
-            elasticity=self._random.uniform(*_ELASTICITIES),
+            elasticity=self._random.uniform(*_ELASTICITIES[self._meets]),
             credit=tolerance * (1 + _RELAXING_SAVES * (1 if self._request.craft else 3)),
             tolerance=tolerance,
-            trust=pace.trust,
+            trust=pace.trust * (self._random.uniform(1, _BOLDEST) if self._meets else 1),
             least_value=(self._tours[0].value if self._tours else 0) / greatest * (1 - 1e-6),
             seed=seed,
         )
@@ -183,7 +194,7 @@ class LegSearch:
             _Estimate(tour, float(value.sum()), delta_v)
             for (tour, delta_v), value in zip(pairs, values, strict=True)
         ]
-        self._estimates.sort(key=lambda each: (-float(f"{each.value:.12g}"), each.delta_v_km_s))
+        self._estimates.sort(key=lambda each: each.rank, reverse=True)
         if self._estimates:
             best = self._estimates[0]
             visits = len(flybys(best.tour))
@@ -199,41 +210,38 @@ class LegSearch:
         fits = all(request.fits(tours, [flown.delta_v_km_s]))
         return Found(flown.tour, asteroids, value, flown.delta_v_km_s, flown) if fits else None
 
-    def _worth_flying(self) -> list[Tour]:
+    def _worth_flying(self) -> Tours:
         """Those not flown yet that might be better than the best that has been."""
-
-        def is_promising(each: _Estimate) -> bool:
-            return not self._tours or Found(each.tour, frozenset(), *each[1:]).rank >= bar
-
-        if self._tours:
-            best = self._tours[0]
-            bar = best._replace(delta_v_km_s=best.delta_v_km_s * _TOLERANCES[self._has_stays]).rank
-        return [
-            each.tour for each in self._estimates if is_promising(each) and _key(each.tour) not in self._flown
-        ]
+        fresh = (each for each in self._estimates if _key(each.tour) not in self._flown)
+        if not self._tours:
+            return tuple(each.tour for each in fresh)
+        best = self._tours[0]
+        bar = rank_of(best.value, best.delta_v_km_s * _TOLERANCES[self._meets])
+        return tuple(each.tour for each in fresh if each.rank >= bar)
 
     def _fly(self) -> list[Found]:
         """The tours that this step adds."""
-        request, found, lacking, count = self._request, [], 0, 0
-        while count < _FLIGHTS[1 if self._tours else 2] and (
-            tours := tuple(self._worth_flying()[: _FLIGHTS[0]])
-        ):
+        found: list[Found] = []
+        flights: list[Flown | list[float] | None] = []
+        legs = 0
+        while legs < _FLOWN_LEGS[not self._tours] and len(flights) < _MOST_FLIGHTS:
+            if not (tours := self._worth_flying()[:_SIDE_BY_SIDE]):
+                break
             self._flown.update(map(_key, tours))
-            count += len(tours)
-            flights = (
-                with_thrust(request, self._mission, tours, True)
-                if request.craft
-                else with_impulses(self._mission, tours)
-            )
-            lacking += sum(isinstance(each, list) for each in flights)
-            new = [each for flown in flights if isinstance(flown, Flown) and (each := self._found(flown))]
+            legs += sum(map(len, tours))
+            if self._request.craft:
+                flights += with_thrust(self._request, self._mission, tours, free_dates=True)
+            else:
+                flights += with_impulses(self._mission, tours)
+            flown = (each for each in flights[-len(tours) :] if isinstance(each, Flown))
+            new = list(filter(None, map(self._found, flown)))
             found += new
             self._tours = sorted(self._tours + new, key=lambda each: each.rank, reverse=True)
-        if count and lacking == count:
+        if flights and all(isinstance(each, list) for each in flights):
             self.pace = replace(self.pace, trust=_DISTRUST * self.pace.trust)
         return found
 
 
 def _key(tour: Tour) -> tuple[int, ...]:
     """Tours with the same bodies at about the same dates are flown only once."""
-    return tuple(number for point in tour for number in (point.target, int(point.epoch // 20)))
+    return tuple(number for point in tour for number in (point.target, int(point.epoch // _SAME_DAYS)))

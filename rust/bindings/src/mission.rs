@@ -1,13 +1,13 @@
 //! Tours with stays, other starts and finishes, or low thrust: flying them, and the search for them.
 
+use gtoc11_dyson::parallel;
+use gtoc11_dyson::thrust::model::engine::Engine;
 use gtoc11_dyson::tour::legs::Legs;
 use gtoc11_dyson::tour::legs::impulses::{Impulses, Passage};
 use gtoc11_dyson::tour::legs::thrust::Thrust;
 use gtoc11_dyson::tour::legs::thrust::flight::{self, Flown};
 use gtoc11_dyson::tour::mission::{self, EARTH, Finish, Start, Stop, speed_unit};
 use gtoc11_dyson::tour::sequence;
-use gtoc11_dyson::thrust::model::engine::Engine;
-use gtoc11_dyson::parallel;
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 
@@ -79,7 +79,9 @@ impl Mission {
     }
 
     fn stops(&self, tours: &records::Tours) -> PyResult<Vec<Vec<Stop>>> {
-        let visit = |point: &records::Waypoint| Ok((body_of(self.flights.get(), point.target)?, point.epoch, point.leave));
+        let visit = |point: &records::Waypoint| {
+            Ok((body_of(self.flights.get(), point.target)?, point.epoch, point.leave))
+        };
         let stops = |tour: &Vec<records::Waypoint>| {
             require(tour.len() > 1, || "a tour has at least two waypoints".into())?;
             Ok(self.mission().stops(&tour.iter().map(visit).collect::<PyResult<Vec<_>>>()?))
@@ -104,7 +106,11 @@ impl Mission {
     #[new]
     fn new(flights: Py<Tours>, terms: Terms, values: Option<Py<Values>>) -> PyResult<Self> {
         let start = terms.start.map(|id| body_of(flights.get(), id)).transpose()?;
-        let engine = terms.craft.map(|numbers| spacecraft(&numbers).engine(&flight::scale())).transpose().map_err(raise)?;
+        let engine = terms
+            .craft
+            .map(|numbers| spacecraft(&numbers).engine(&flight::scale()))
+            .transpose()
+            .map_err(raise)?;
         Ok(Self { flights, values, terms, start: start.map_or(Start::AnyAsteroid, Start::At), engine })
     }
 
@@ -125,18 +131,28 @@ impl Mission {
     /// Each impulsive tour at its best dates.
     fn polish(&self, py: Python<'_>, tours: records::Tours) -> PyResult<records::Tours> {
         let mut tours = self.stops(&tours)?;
-        run(py, None, |watch| parallel::try_map(&mut tours, |tour| Impulses(self.mission()).relax(tour, watch)))?;
+        run(py, None, |watch| {
+            parallel::try_map(&mut tours, |tour| Impulses(self.mission()).relax(tour, watch))
+        })?;
         Ok(tours.iter().map(|tour| self.waypoints(tour)).collect())
     }
 
     /// For each tour on the engine: its waypoints with its trajectory; or the km/s that each leg lacks; or `None` if
     /// the solver did not converge.
-    fn fly(&self, py: Python<'_>, tours: records::Tours, free_dates: bool, watch: Option<&Watch>) -> PyResult<Vec<Py<PyAny>>> {
+    fn fly(
+        &self,
+        py: Python<'_>,
+        tours: records::Tours,
+        free_dates: bool,
+        watch: Option<&Watch>,
+    ) -> PyResult<Vec<Py<PyAny>>> {
         require(self.engine.is_some(), || "a flight needs a spacecraft".into())?;
         let legs = self.engine.map(|engine| Thrust { mission: self.mission(), engine, trust: 1.0 });
         let tours = self.stops(&tours)?;
         let pairs = legs.iter().flat_map(|legs| tours.iter().map(move |tour| (legs, tour)));
-        let flown = run(py, watch, |watch| parallel::try_map(pairs, |(legs, tour)| legs.fly(tour, free_dates, watch)))?;
+        let flown = run(py, watch, |watch| {
+            parallel::try_map(pairs, |(legs, tour)| legs.fly(tour, free_dates, watch))
+        })?;
         let converted = |flown| match flown {
             Flown::Flight(tour, path) => (self.waypoints(&tour), Trajectory(*path)).into_py_any(py),
             Flown::Lacking(km_s) => km_s.into_py_any(py),
@@ -151,19 +167,53 @@ type Surveyed = (Vec<(Vec<records::Waypoint>, f64)>, u64);
 
 /// One beam among these asteroids for each mission and order.
 #[pyfunction]
-pub fn best_sequences(py: Python<'_>, ids: Vec<i64>, beams: Vec<(Py<Mission>, Order)>, watch: Option<&Watch>) -> PyResult<Vec<Surveyed>> {
-    let members = beams.first().map_or(Ok(Vec::new()), |(mission, _)| mission.get().flights.get().indices(&ids))?;
+pub fn best_sequences(
+    py: Python<'_>,
+    ids: Vec<i64>,
+    beams: Vec<(Py<Mission>, Order)>,
+    watch: Option<&Watch>,
+) -> PyResult<Vec<Surveyed>> {
+    let members =
+        beams.first().map_or(Ok(Vec::new()), |(mission, _)| mission.get().flights.get().indices(&ids))?;
     let is_usable = |(mission, order): &(Py<Mission>, Order)| {
         let values = mission.get().values.as_ref().map(|values| values.get().0.members());
         values == Some(ids.len()) && order.width > 0 && order.step_days > 0.0 && order.visit_value > 0.0
     };
-    require(beams.iter().all(is_usable), || "a beam needs a width, a step, and a value for each asteroid".into())?;
+    require(beams.iter().all(is_usable), || {
+        "a beam needs a width, a step, and a value for each asteroid".into()
+    })?;
     run(py, watch, |watch| {
         parallel::try_map(&beams, |(mission, order)| {
-            let Order { width, step_days, leg_days, longest_leg_days, tour_value, visit_value, elasticity, credit, tolerance, trust, least_value, seed } = *order;
-            let order = sequence::Order { width, step_days, leg_days, longest_leg_days, tour_value, visit_value, elasticity, credit, tolerance, least_value, seed };
+            let Order {
+                width,
+                step_days,
+                leg_days,
+                longest_leg_days,
+                tour_value,
+                visit_value,
+                elasticity,
+                credit,
+                tolerance,
+                trust,
+                least_value,
+                seed,
+            } = *order;
+            let order = sequence::Order {
+                width,
+                step_days,
+                leg_days,
+                longest_leg_days,
+                tour_value,
+                visit_value,
+                elasticity,
+                credit,
+                tolerance,
+                least_value,
+                seed,
+            };
             let (tours, work) = sequence::search(&*mission.get().legs(trust), &members, &order, watch)?;
-            let record = |tour: &Vec<Stop>| (mission.get().waypoints(tour), tour[tour.len() - 1].spent * speed_unit());
+            let record =
+                |tour: &Vec<Stop>| (mission.get().waypoints(tour), tour[tour.len() - 1].spent * speed_unit());
             Ok((tours.iter().map(record).collect(), work))
         })
     })

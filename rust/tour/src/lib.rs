@@ -11,6 +11,10 @@
 //! | Joining them into routes | `network`, `pool`, `router`, `budget` |
 //! | Sharing the asteroids out between ships | `negotiation` |
 //! | Moving a tour off the grid | `polish`, which uses `epochs` and `manoeuvre` |
+//!
+//! Those serve *plain* tours: flybys on Lambert arcs from the Earth. Three more serve any other, with low thrust, with
+//! stays, or with another start or finish. `mission` says what is asked, `legs` what a leg costs and how it is flown,
+//! and `sequence` is their search.
 
 pub mod beam;
 pub mod budget;
@@ -41,8 +45,3 @@ pub use limits::{Earth, Limits};
 pub use values::{Stair, Values};
 pub use waypoint::{Target, Waypoint};
 pub use world::World;
-
-pub fn knob(index: usize, default: f64) -> f64 {
-    static KNOBS: std::sync::LazyLock<Vec<Option<f64>>> = std::sync::LazyLock::new(|| (0..40).map(|i| std::env::var(format!("K{i}")).ok().map(|v| v.parse().unwrap())).collect());
-    KNOBS[index].unwrap_or(default)
-}

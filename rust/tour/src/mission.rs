@@ -125,12 +125,31 @@ impl Mission<'_> {
 
     pub fn first_stop(&self, body: u32, epoch: f64) -> Stop {
         let limits = self.world.limits;
-        self.stop(body, epoch, if body == EARTH { limits.launch_speed / speed_unit() } else { 0.0 }, limits.last_launch)
+        self.stop(
+            body,
+            epoch,
+            if body == EARTH { limits.launch_speed / speed_unit() } else { 0.0 },
+            limits.last_launch,
+        )
     }
 
     /// The greatest speed relative to an asteroid at a visit.
     pub fn visit_speed(&self) -> f64 {
         if self.stay_days.is_some() { 0.0 } else { self.world.limits.flyby_speed / speed_unit() }
+    }
+
+    /// Whether every visit is a rendezvous.
+    pub fn meets(&self) -> bool {
+        self.visit_speed() == 0.0
+    }
+
+    /// Whether a tour needs one more leg after its last ordinary visit.
+    pub fn needs_last_leg(&self) -> bool {
+        match self.finish {
+            Finish::Anywhere => false,
+            Finish::Rendezvous => !self.meets(),
+            Finish::Earth(_) => true,
+        }
     }
 
     pub fn visit(&self, body: u32, epoch: f64) -> Stop {

@@ -101,7 +101,9 @@ impl Descent {
     /// Goes on under an itinerary whose ends have other limits on their dates.
     pub fn renew_dates(&mut self, itinerary: &Itinerary) {
         for node in &mut self.path.nodes {
-            let Some(end) = node.end.map(|end| End { times: End::ANY_TIME, ..itinerary.ends[end] }) else { continue };
+            let Some(end) = node.end.map(|end| End { times: End::ANY_TIME, ..itinerary.ends[end] }) else {
+                continue;
+            };
             let mut kept = Vec::new();
             end.conditions(&node.state, node.state[TIME], &mut kept);
             node.bounds.truncate(kept.len());
@@ -309,7 +311,12 @@ impl Descent {
             if left < allowed * self.path.nodes.len() as f64 {
                 return Ok(true);
             }
-            Newton::restoring(watch, self.size, stalled).descend(&program, &mut self.path, self.barrier, 1)?;
+            Newton::restoring(watch, self.size, stalled).descend(
+                &program,
+                &mut self.path,
+                self.barrier,
+                1,
+            )?;
         }
         Ok(false)
     }

@@ -8,3 +8,5 @@ mod riccati;
 mod segment;
 pub mod sketch;
 pub mod start;
+
+pub use segment::triad;

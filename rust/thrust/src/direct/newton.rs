@@ -173,7 +173,8 @@ fn moved(program: &Program, path: &Path, model: &Model, steps: &[Step], share: f
         segment.direction = (direction * strength + sideways).unit();
         // No turn leads out of a thrust that points against the primer. But a path that is being made flyable has its
         // directions, and the damping has spoilt its costates.
-        if direction.dot(model.leverages[index]) > 0.0 && segment.throttle < 0.1 && program.price.is_finite() {
+        if direction.dot(model.leverages[index]) > 0.0 && segment.throttle < 0.1 && program.price.is_finite()
+        {
             segment.direction = -model.leverages[index].unit();
         }
     }
@@ -193,7 +194,10 @@ impl<'a> Newton<'a> {
 
     /// One whose steps do little but take the defects away; the less, the more often that has `stalled`.
     pub fn restoring(watch: &'a Watch, size: f64, stalled: i32) -> Self {
-        Self { watch, damping: 0.01 * DAMPINGS[1] * DAMPING_FACTOR.powi(stalled.min(6)) / size.min(1.0).powi(2) }
+        Self {
+            watch,
+            damping: 0.01 * DAMPINGS[1] * DAMPING_FACTOR.powi(stalled.min(6)) / size.min(1.0).powi(2),
+        }
     }
 
     fn damp(&mut self) {

@@ -13,7 +13,11 @@ pub fn arcs(ship: &State, target: Vec3, time: f64) -> impl Iterator<Item = [Vec3
     let turns = time * binding * binding.sqrt() / TAU;
     let counts = (turns - 1.5).max(0.0) as u32..=(turns + 0.5) as u32;
     let ways = counts.flat_map(|revolutions| {
-        [false, true].into_iter().take(1 + usize::from(revolutions > 0)).map(move |right_branch| Way { revolutions, prograde: true, right_branch })
+        [false, true].into_iter().take(1 + usize::from(revolutions > 0)).map(move |right_branch| Way {
+            revolutions,
+            prograde: true,
+            right_branch,
+        })
     });
     let from = ship.position;
     ways.filter_map(move |way| {

@@ -26,7 +26,9 @@ struct Way {
 }
 
 fn ways(legs: &Impulses, from: &Stop, to: &Stop, step: f64) -> Vec<Way> {
-    let pairs = MOVES.iter().flat_map(|first| MOVES.map(|second| (from.leave + first * step, to.epoch + second * step)));
+    let pairs = MOVES
+        .iter()
+        .flat_map(|first| MOVES.map(|second| (from.leave + first * step, to.epoch + second * step)));
     let way = |(leave, epoch): (f64, f64)| {
         (epoch - leave >= SHORTEST_LEG_DAYS && (to.span[0]..=to.span[1]).contains(&epoch)).then_some(())?;
         Some(Way { leave, epoch, arc: legs.arc(&Stop { leave, ..*from }, &to.moved(epoch))? })
@@ -37,20 +39,28 @@ fn ways(legs: &Impulses, from: &Stop, to: &Stop, step: f64) -> Vec<Way> {
 /// The cheapest way for each leg, with the Δv, if the tour starts at this epoch.
 fn cheapest(legs: &Impulses, tour: &[Stop], ways: &[Vec<Way>], start: f64) -> Option<(f64, Vec<usize>)> {
     let mission = &legs.0;
-    let may_leave = |stop: &Stop, epoch: f64, leave: f64| match mission.stay_days.filter(|_| stop.body != EARTH) {
-        Some(days) => leave - epoch >= days - STAY_MARGIN,
-        None => leave == epoch,
-    };
+    let may_leave =
+        |stop: &Stop, epoch: f64, leave: f64| match mission.stay_days.filter(|_| stop.body != EARTH) {
+            Some(days) => leave - epoch >= days - STAY_MARGIN,
+            None => leave == epoch,
+        };
     let least = |a: &(f64, usize), b: &(f64, usize)| a.0.total_cmp(&b.0);
     const NONE: (f64, usize) = (f64::INFINITY, 0);
     let first = |way: &Way| {
-        if may_leave(&tour[0], start, way.leave) { (turn(&tour[0], None, Some(way.arc[0])).1, 0) } else { NONE }
+        if may_leave(&tour[0], start, way.leave) {
+            (turn(&tour[0], None, Some(way.arc[0])).1, 0)
+        } else {
+            NONE
+        }
     };
     // For each way of each leg: the Δv up to its departure, and the way before.
     let mut table: Vec<Vec<(f64, usize)>> = vec![ways[0].iter().map(first).collect()];
     for leg in 1..ways.len() {
         let best = |way: &Way| {
-            let earlier = ways[leg - 1].iter().enumerate().filter(|(_, before)| may_leave(&tour[leg], before.epoch, way.leave));
+            let earlier = ways[leg - 1]
+                .iter()
+                .enumerate()
+                .filter(|(_, before)| may_leave(&tour[leg], before.epoch, way.leave));
             let cost = |(index, before): (usize, &Way)| {
                 (table[leg - 1][index].0 + turn(&tour[leg], Some(before.arc[1]), Some(way.arc[0])).1, index)
             };
@@ -60,8 +70,12 @@ fn cheapest(legs: &Impulses, tour: &[Stop], ways: &[Vec<Way>], start: f64) -> Op
         table.push(row);
     }
     let (last, leg) = (&tour[ways.len()], ways.len() - 1);
-    let in_time = ways[leg].iter().enumerate().filter(|(_, way)| way.epoch + mission.stay(last.body) <= mission.deadline(start));
-    let whole = |(index, way): (usize, &Way)| (table[leg][index].0 + turn(last, Some(way.arc[1]), None).1, index);
+    let in_time = ways[leg]
+        .iter()
+        .enumerate()
+        .filter(|(_, way)| way.epoch + mission.stay(last.body) <= mission.deadline(start));
+    let whole =
+        |(index, way): (usize, &Way)| (table[leg][index].0 + turn(last, Some(way.arc[1]), None).1, index);
     let (cost, mut index) = in_time.map(whole).min_by(least).filter(|best| best.0.is_finite())?;
     let mut chosen = vec![0; table.len()];
     for (leg, row) in table.iter().enumerate().rev() {

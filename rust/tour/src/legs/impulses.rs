@@ -1,11 +1,11 @@
 //! Legs that are Lambert arcs, with impulses at their ends. Only between stays may they take several revolutions.
 
 use super::arcs::arcs;
-use super::{Legs, Priced, dates};
+use super::{Freedom, Legs, dates};
 use crate::constants::AU;
 use crate::limits::SHORTEST_LEG_DAYS;
 use crate::math::Vec3;
-use crate::mission::{Mission, Stop, speed_unit, time_unit};
+use crate::mission::{EARTH, Mission, Stop, speed_unit, time_unit};
 use crate::orbit::State;
 use crate::orbit::lambert::{self, Way};
 use crate::world::{SPEED_MARGIN, passing_velocity};
@@ -41,13 +41,19 @@ impl Impulses<'_> {
         let (start, end) = (self.0.state(from.body, from.leave), self.0.state(to.body, to.epoch));
         let time = (to.epoch - from.leave) / time_unit();
         let usable = |[departure, arrival]: [Vec3; 2]| {
-            let in_km = |position: Vec3, velocity: Vec3| State { position: position * AU, velocity: velocity * speed_unit() };
+            let in_km = |position: Vec3, velocity: Vec3| State {
+                position: position * AU,
+                velocity: velocity * speed_unit(),
+            };
             let ends = [in_km(start.position, departure), in_km(end.position, arrival)];
             let binding = 2.0 / start.position.norm() - departure.dot(departure);
             // An arc that ends where it began has passed its perihelion.
             let is_whole = binding > 0.0 && time * binding.powf(1.5) > std::f64::consts::TAU;
             let is_clear = match is_whole {
-                true => State { velocity: departure, ..start }.periapsis(1.0) > 1.001 * self.0.world.limits.min_sun_distance_au,
+                true => {
+                    State { velocity: departure, ..start }.periapsis(1.0)
+                        > 1.001 * self.0.world.limits.min_sun_distance_au
+                }
                 false => self.0.world.keeps_from_sun(&ends[0], &ends[1]),
             };
             is_clear.then_some([departure - start.velocity, arrival - end.velocity])
@@ -68,13 +74,16 @@ impl Impulses<'_> {
         let arcs: Vec<Relative> = tour.windows(2).map(arc).collect::<Result<_>>()?;
         let mut delta_v = 0.0;
         let passage = |(index, stop): (usize, &Stop)| {
-            let (arriving, leaving) = (index.checked_sub(1).map(|leg| arcs[leg][1]), arcs.get(index).map(|arc| arc[0]));
+            let (arriving, leaving) =
+                (index.checked_sub(1).map(|leg| arcs[leg][1]), arcs.get(index).map(|arc| arc[0]));
             let (between, cost) = turn(stop, arriving, leaving);
             delta_v += cost * speed_unit();
-            let (State { position, velocity }, leaving) = (self.0.state(stop.body, stop.leave), leaving.unwrap_or(between));
+            let (State { position, velocity }, leaving) =
+                (self.0.state(stop.body, stop.leave), leaving.unwrap_or(between));
             Passage {
                 state: State { position: position * AU, velocity: (velocity + leaving) * speed_unit() },
-                impulses: [between - arriving.unwrap_or_default(), leaving - between].map(|impulse| impulse * speed_unit()),
+                impulses: [between - arriving.unwrap_or_default(), leaving - between]
+                    .map(|impulse| impulse * speed_unit()),
             }
         };
         Ok((tour.iter().enumerate().map(passage).collect(), delta_v))
@@ -94,12 +103,12 @@ impl Legs for Impulses<'_> {
         f64::INFINITY
     }
 
-    fn extend(&self, stops: &mut [Stop], has_start: bool, most: f64, work: &mut u64) -> Option<Priced> {
+    fn extend(&self, stops: &mut [Stop], has_start: bool, most: f64, work: &mut u64) -> Option<Freedom> {
         let is_launch = has_start && stops.len() == 2;
         let [.., from, to] = stops else { return None };
         let arriving = (!is_launch).then_some(from.relative);
         let (ready, days) = (from.leave, to.epoch - from.leave - SHORTEST_LEG_DAYS);
-        let waits = match self.0.stay_days.is_some() && from.body != crate::mission::EARTH {
+        let waits = match self.0.stay_days.is_some() && from.body != EARTH {
             true => {
                 let rate = self.0.world.bodies[from.body as usize].ellipse.mean_motion;
                 (days * rate / WAIT_STEP).clamp(WAITS[0], WAITS[1]).round()
@@ -114,9 +123,10 @@ impl Legs for Impulses<'_> {
             let turning = turn(from, arriving, Some(departure)).1 - turn(from, arriving, None).1;
             Some((turning + turn(to, Some(arrival), None).1, leave, arrival))
         };
-        let (cost, leave, arrival) = (0..waits as usize).filter_map(option).min_by(|a, b| a.0.total_cmp(&b.0))?;
+        let (cost, leave, arrival) =
+            (0..waits as usize).filter_map(option).min_by(|a, b| a.0.total_cmp(&b.0))?;
         (from.leave, to.relative, to.spent) = (leave, arrival, from.spent + cost);
-        (cost <= most).then_some(Priced::default())
+        (cost <= most).then_some(Freedom::default())
     }
 
     fn relax(&self, tour: &mut [Stop], watch: &Watch) -> Result<bool> {

@@ -25,7 +25,8 @@ pub fn dot(first: &Mean, second: &Mean) -> f64 {
 /// Those of a position and a velocity, if they are of a usable ellipse.
 pub fn of_vectors<R: Smooth>(position: [R; 3], velocity: [R; 3]) -> Option<[R; 6]> {
     let dot = |a: [R; 3], b: [R; 3]| a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
-    let cross = |a: [R; 3], b: [R; 3]| from_fn(|i| a[(i + 1) % 3] * b[(i + 2) % 3] - a[(i + 2) % 3] * b[(i + 1) % 3]);
+    let cross =
+        |a: [R; 3], b: [R; 3]| from_fn(|i| a[(i + 1) % 3] * b[(i + 2) % 3] - a[(i + 2) % 3] * b[(i + 1) % 3]);
     let momentum: [R; 3] = cross(position, velocity);
     let (root_p, nearness) = (dot(momentum, momentum).sqrt(), dot(position, position).sqrt().recip());
     let per_lift = (root_p + momentum[2]).recip();
@@ -41,7 +42,8 @@ pub fn of_vectors<R: Smooth>(position: [R; 3], velocity: [R; 3]) -> Option<[R; 6
         return None;
     }
     let minor = (-square + 1.0).sqrt();
-    let true_longitude = (sin * cos.value() - cos * sin.value()).chain(sin.value().atan2(cos.value()), 1.0, 0.0);
+    let true_longitude =
+        (sin * cos.value() - cos * sin.value()).chain(sin.value().atan2(cos.value()), 1.0, 0.0);
     let tangent = e_sin * (minor + e_cos + 1.0).recip();
     let slope = (1.0 + tangent.value().powi(2)).recip();
     let half_lead = tangent.chain(tangent.value().atan(), slope, -2.0 * tangent.value() * slope * slope);

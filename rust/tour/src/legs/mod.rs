@@ -14,14 +14,6 @@ use crate::{Result, Watch};
 /// How a stop's three velocities and its time give way, for each unit of Δv that a unit of each would save later.
 pub type Freedom = [[f64; 4]; 4];
 
-/// What pricing a leg has shown, beside the Δv that it leaves in the stops.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Priced {
-    /// What the search should charge, as a Δv, for the freedom that the last legs have used up.
-    pub strain: f64,
-    pub freedom: Freedom,
-}
-
 pub trait Legs: Sync {
     fn mission(&self) -> &Mission<'_>;
 
@@ -33,7 +25,7 @@ pub trait Legs: Sync {
 
     /// Prices the leg to the last of these stops, whose `spent` holds a guess. It may move the others, but the first
     /// only if it is the start. `None` if it cannot be flown, or would add more than `most`. `work` is counted up.
-    fn extend(&self, stops: &mut [Stop], has_start: bool, most: f64, work: &mut u64) -> Option<Priced>;
+    fn extend(&self, stops: &mut [Stop], has_start: bool, most: f64, work: &mut u64) -> Option<Freedom>;
 
     /// Moves all the stops of a whole tour to where it costs least, and says whether it seems that it can be flown.
     fn relax(&self, tour: &mut [Stop], watch: &Watch) -> Result<bool>;

@@ -5,8 +5,10 @@
 
 mod ends;
 mod flybys;
+mod last_legs;
 mod node;
 mod order;
+mod reach;
 mod rendezvous;
 mod selection;
 mod sky;
@@ -15,22 +17,32 @@ use std::sync::Arc;
 
 pub use order::Order;
 
-use crate::legs::Legs;
+use crate::legs::{Freedom, Legs};
 use crate::limits::SHORTEST_LEG_DAYS;
 use crate::mission::{Start, Stop};
-use crate::{Result, Watch, knob, parallel};
+use crate::{Result, Watch, parallel};
 use ends::Ends;
 use node::{Node, Proposal};
 use order::Search;
 use sky::Sky;
 
-/// The cut-off lies this share of a visit's value below a full frame's last node. It sinks by the second figure in
-/// each frame that is not filled, and ever faster while frames are not half filled.
-const CUTOFF_STEPS: [f64; 2] = [0.02, 0.03];
+/// The *cut-off*, which a proposal must be able to beat, lies this share of a visit's value below a full frame's last
+/// node. It sinks by the second figure in each frame that is not filled, and ever faster while they are not half so.
+const CUTOFF_STEPS: [f64; 2] = [0.25, 0.03];
+const FASTER: f64 = 1.5;
+/// A visit may cost as little as this share of its estimate.
+const HOPE: f64 = 0.7;
+/// After so many usual legs a node is tried at every second frame, after twice as many at every third, and so on.
+const LONG_LEGS: f64 = 1.5;
+/// Where any asteroid may be the start, a frame has so many starts for each unit of the width.
+const STARTS_A_WIDTH: usize = 8;
+/// A last leg is a matter of luck. So from so many usual legs before the deadline, the beam is so many times as wide.
+const LATE_LEGS: f64 = 6.0;
+const WIDER: usize = 2;
 /// So many nodes are one piece of work for a thread.
 const NODES_A_TASK: usize = 128;
 
-/// The nodes that start a tour at this epoch.
+/// The nodes that start a tour at this frame.
 fn roots(search: &Search, sky: &Sky, random: &mut fastrand::Rng) -> Vec<Arc<Node>> {
     let mission = search.mission();
     let epoch = sky.epoch.min(mission.world.limits.last_launch);
@@ -40,16 +52,91 @@ fn roots(search: &Search, sky: &Sky, random: &mut fastrand::Rng) -> Vec<Arc<Node
             let mut order: Vec<usize> = (0..sky.bodies.len()).collect();
             random.shuffle(&mut order);
             order.sort_by(|&a, &b| sky.values[b].total_cmp(&sky.values[a]));
-            order.iter().take(search.order.width).map(|&slot| sky.bodies[slot]).collect()
+            order.iter().take(STARTS_A_WIDTH * search.order.width).map(|&slot| sky.bodies[slot]).collect()
         }
     };
-    let root = |body: u32| Node::new(search, None, Box::new([mission.first_stop(body, epoch)]), Default::default());
+    let root =
+        |body: u32| Node::new(search, None, Box::new([mission.first_stop(body, epoch)]), Freedom::default());
     bodies.into_iter().filter_map(root).map(Arc::new).collect()
 }
 
-/// Whole tours that seem worth flying, the best first, and the work that was done.
+/// What some nodes offer to a frame.
+#[derive(Default)]
+struct Offers {
+    proposals: Vec<Proposal>,
+    /// For each node, whether it may yet have a child.
+    alive: Vec<bool>,
+    work: u64,
+}
+
+impl Offers {
+    /// Adds those of the node with this number, and says whether it is still alive.
+    fn add(
+        &mut self,
+        search: &Search,
+        (number, node): (usize, &Node),
+        (frame, sky): (usize, &Sky),
+        cutoff: f64,
+    ) -> bool {
+        let (order, days) = (search.order, sky.epoch - node.last().leave);
+        let stride = 1 + (days / (LONG_LEGS * order.leg_days)) as usize;
+        if days < SHORTEST_LEG_DAYS || !(frame + node.phase()).is_multiple_of(stride) {
+            return true;
+        }
+        let outlook = search.outlook(&node.standing(), node.value, sky.epoch, cutoff);
+        let Some(outlook) = outlook.filter(|_| days <= order.longest_leg_days) else { return false };
+        let mut add = |slot: usize, epoch: f64, estimate: f64| {
+            let (body, value) = (sky.bodies[slot], sky.values[slot]);
+            let [rank, hope] = [estimate, HOPE * estimate].map(|delta_v| outlook.rank(value, delta_v));
+            if hope > cutoff && !node.has_visited(body) {
+                let most = outlook.allowance(value);
+                self.proposals.push(Proposal { node: number, body, epoch, estimate, most, rank, hope });
+            }
+        };
+        let most = outlook.allowance(sky.top_value) / HOPE;
+        self.work += match search.mission().meets() {
+            true => rendezvous::propose(search, node, sky, most, &mut add),
+            false => {
+                flybys::propose(search, node, sky, most, 0.5 * order.step_days * stride as f64, &mut add)
+            }
+        };
+        true
+    }
+
+    fn of(
+        search: &Search,
+        nodes: &[Arc<Node>],
+        frame: (usize, &Sky),
+        cutoff: f64,
+        watch: &Watch,
+    ) -> Result<Self> {
+        let parts = parallel::try_map(nodes.chunks(NODES_A_TASK).enumerate(), |(task, nodes)| {
+            watch.check()?;
+            let mut offers = Self::default();
+            for (index, node) in nodes.iter().enumerate() {
+                let is_alive = offers.add(search, (task * NODES_A_TASK + index, node), frame, cutoff);
+                offers.alive.push(is_alive);
+            }
+            Ok(offers)
+        })?;
+        let mut all = Self::default();
+        for Self { proposals, alive, work } in parts {
+            all.proposals.extend(proposals);
+            all.alive.extend(alive);
+            all.work += work;
+        }
+        Ok(all)
+    }
+}
+
+/// Whole tours that seem worth flying, the best first; and the work that was done, in units of about a microsecond.
 /// `members` are the asteroids that have values, in their order there.
-pub fn search(legs: &dyn Legs, members: &[u32], order: &Order, watch: &Watch) -> Result<(Vec<Vec<Stop>>, u64)> {
+pub fn search(
+    legs: &dyn Legs,
+    members: &[u32],
+    order: &Order,
+    watch: &Watch,
+) -> Result<(Vec<Vec<Stop>>, u64)> {
     let search = &Search::new(legs, members, order);
     let (mission, step) = (legs.mission(), order.step_days);
     let limits = mission.world.limits;
@@ -65,55 +152,21 @@ pub fn search(legs: &dyn Legs, members: &[u32], order: &Order, watch: &Watch) ->
             break;
         }
         let sky = &Sky::new(search, epoch);
-        let propose = |(task, nodes): (usize, &[Arc<Node>])| {
-            let (mut proposals, mut work) = (Vec::new(), 0);
-            let mut is_alive = |(index, node): (usize, &Arc<Node>)| {
-                let days = epoch - node.last().leave;
-                let stride = 1 + (days / (knob(39, 1.5) * order.leg_days)) as usize;
-                if days < SHORTEST_LEG_DAYS || (frame + node.phase()) % stride > 0 {
-                    return true;
-                }
-                let outlook = search.outlook(node, epoch, cutoff);
-                let Some(outlook) = outlook.filter(|_| days <= order.longest_leg_days) else { return false };
-                let mut add = |slot: usize, epoch: f64, estimate: f64| {
-                    let (body, rank) = (sky.bodies[slot], outlook.rank(sky.values[slot], estimate));
-                    let hope = outlook.rank(sky.values[slot], knob(10, 0.7) * estimate);
-                    if hope > cutoff && !node.has_visited(body) {
-                        let most = outlook.allowance(sky.values[slot]);
-                        proposals.push(Proposal { node: task * NODES_A_TASK + index, body, epoch, estimate, most, rank, hope });
-                    }
-                };
-                let most = outlook.allowance(sky.top_value) / knob(10, 0.7);
-                work += match mission.stay_days {
-                    Some(_) => rendezvous::propose(search, node, sky, most, &mut add),
-                    None => flybys::propose(search, node, sky, most, 0.5 * step * stride as f64, &mut add),
-                };
-                true
-            };
-            let alive: Vec<bool> = nodes.iter().enumerate().map(&mut is_alive).collect();
-            (proposals, alive, work)
-        };
-        let (mut proposals, mut alive) = (Vec::new(), Vec::new());
-        for (own, own_alive, own_work) in parallel::map(live.chunks(NODES_A_TASK).enumerate(), propose) {
-            proposals.extend(own);
-            alive.extend(own_alive);
-            work += own_work;
-        }
-        let count = proposals.len();
-        let chosen = selection::select(search, &live, proposals, cutoff, watch)?;
-        work += chosen.work + members.len() as u64 / 4;
-        if knob(11, 0.0) > 0.0 && frame % knob(11, 0.0) as usize == 0 && let Some(top) = chosen.nodes.first() {
-            eprintln!("{:6.0} live {} proposals {count} kept {} distinct {} work {} cutoff {cutoff:.2} top {:.2} value {} spent {:.2}", epoch - first, live.len(), chosen.nodes.len(), chosen.distinct, chosen.work, top.rank, top.value, top.last().spent * 29.78);
-        }
+        let offers = Offers::of(search, &live, (frame, sky), cutoff, watch)?;
+        let is_late = |node: &Arc<Node>| node.deadline - epoch < LATE_LEGS * order.leg_days;
+        let width = order.width
+            * if mission.needs_last_leg() && live.last().is_some_and(is_late) { WIDER } else { 1 };
+        let chosen = selection::select(search, &live, offers.proposals, width, cutoff, watch)?;
+        work += offers.work + chosen.work + members.len() as u64 / 4;
 
-        let [below, sink] = [knob(22, 0.15), knob(23, 0.03)].map(|share| share * order.visit_value);
-        if chosen.distinct >= order.width {
-            (cutoff, sinking) = (chosen.nodes[order.width - 1].rank - below, 0.0);
+        let [below, sink] = CUTOFF_STEPS.map(|share| share * order.visit_value);
+        if chosen.edge.is_finite() {
+            (cutoff, sinking) = (chosen.edge - below, 0.0);
         } else {
-            sinking = if 2 * chosen.distinct < order.width { 1.5 * sinking + sink } else { sink };
+            sinking = if 2 * chosen.distinct < width { FASTER * sinking + sink } else { sink };
             cutoff -= sinking;
         }
-        let mut alive = alive.into_iter();
+        let mut alive = offers.alive.into_iter();
         live.retain(|_| alive.next().unwrap_or(true));
         let starts = if is_launching { roots(search, sky, &mut random) } else { Vec::new() };
         for node in chosen.nodes.into_iter().chain(starts) {

@@ -4,14 +4,26 @@
 //! and its Δv will yet bring. The asteroids in reach of a leg grow as its Δv squared and its days cubed, so that
 //! prospect grows as the Δv to a power of about 2/5, and as the days to the rest of one.
 
-use super::node::Node;
+use super::reach::{Reach, Standing};
 use crate::legs::Legs;
 use crate::legs::mean::{self, Mean};
 use crate::mission::{EARTH, Finish, Mission, time_unit};
-use crate::knob;
 
-/// Where the engine cannot burn all that is left, a unit of Δv still costs this share of its usual price.
+/// An engine is expected to run for this share of the time.
+const DUTY: f64 = 0.75;
+/// Where it cannot burn all that is left, a unit of Δv still costs this share of its usual price.
 const LEAST_PRICE: f64 = 0.05;
+/// A lighter ship makes more Δv, so only this share of the price is expected to be lost.
+const NET_PRICE: f64 = 0.7;
+/// The prospect counts on this share of the budget at least, so that its price stays finite.
+const LEAST_LEFT: f64 = 0.01;
+/// From so many usual legs before the deadline, a last rendezvous counts in the rank; and from the second figure on,
+/// with this share of its estimate. It is sought among at most about so many asteroids.
+const HOMING_LEGS: [f64; 2] = [8.0, 2.0];
+const HOMING_SHARE: f64 = 0.7;
+const MOST_HOMES: usize = 4000;
+/// Where none is in reach, it counts for this multiple of what the ship has.
+const NO_HOME: f64 = 1.5;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Order {
@@ -76,7 +88,8 @@ impl<'a> Search<'a> {
         let mission = legs.mission();
         let limits = mission.world.limits;
         let elements = |&body: &u32| mean::of_body(&mission.world.bodies[body as usize], limits.first_launch);
-        let home = matches!(mission.finish, Finish::Earth(_)).then(|| mean::of_state(&mission.state(EARTH, limits.first_launch)));
+        let home = matches!(mission.finish, Finish::Earth(_))
+            .then(|| mean::of_state(&mission.state(EARTH, limits.first_launch)));
         let mut search = Self {
             legs,
             members,
@@ -94,43 +107,77 @@ impl<'a> Search<'a> {
         self.legs.mission()
     }
 
+    /// The value that a unit of Δv is worth over a whole tour.
+    pub fn usual_price(&self) -> f64 {
+        self.order.elasticity * self.order.tour_value / self.usable
+    }
+
+    pub fn reach(&self, ship: &Standing, epoch: f64) -> Option<Reach> {
+        Reach::new(self.legs, ship, epoch, self.order.leg_days)
+    }
+
     /// The Δv that is left after so much, as far as the engine can make it in these days; and the share by which that
-    /// falls for each unit that is spent. A lighter ship makes more, so the share may be negative.
+    /// falls for each unit that is spent.
     fn usable(&self, spent: f64, days: f64) -> (f64, f64) {
-        let (left, time) = ((self.budget - spent).max(knob(12, 0.01) * self.budget), knob(25, 0.75) * days / time_unit());
-        let [now, later] = [spent, spent + 0.5 * left.min(self.legs.acceleration(spent, 1.0) * time)].map(|spent| self.legs.acceleration(spent, 1.0));
+        let left = (self.budget - spent).max(LEAST_LEFT * self.budget).max(1e-9);
+        let time = DUTY * days / time_unit();
+        let halfway = spent + 0.5 * left.min(self.legs.acceleration(spent, 1.0) * time);
         // The lesser of the two, with a rounded corner.
-        let by_propellant = (1.0 + (left / (later * time)).powi(4)).recip();
+        let by_propellant = (1.0 + (left / (self.legs.acceleration(halfway, 1.0) * time)).powi(4)).recip();
         (left * by_propellant.sqrt().sqrt(), by_propellant / left)
     }
 
-    /// The least Δv that a ship with these elements needs to finish.
-    pub fn way_home(&self, elements: &Mean) -> f64 {
-        self.home.map_or(0.0, |(earth, speed)| (mean::distance(elements, &earth) - speed).max(0.0))
+    /// That of the cheapest rendezvous at the deadline.
+    fn last_rendezvous(&self, ship: &Standing, has_visited: impl Fn(u32) -> bool) -> Option<f64> {
+        let reach = self.reach(ship, ship.deadline)?;
+        let time = (ship.deadline - self.mission().world.limits.first_launch) / time_unit();
+        let usual = self.legs.acceleration(ship.spent, 1.0) * self.order.leg_days / time_unit();
+        let mut least = NO_HOME * reach.capacity.min(self.budget - ship.spent).max(usual.min(self.budget));
+        let bodies = self.elements.iter().zip(self.members).step_by(1 + self.members.len() / MOST_HOMES);
+        for (&[z, f, g, h, k, longitude], &body) in bodies {
+            let target = [z, f, g, h, k, longitude + z * z * z * time];
+            if mean::distance(&reach.from, &target) < least
+                && let Some(estimate) = reach.estimate(&target, 0.0)
+                && estimate < least
+                && !has_visited(body)
+            {
+                least = estimate;
+            }
+        }
+        Some(least)
     }
 
-    /// What a node that is ready at this epoch may yet collect, and what a unit of Δv is worth to it.
-    pub fn prospect(&self, node: &Node, epoch: f64) -> (f64, f64) {
+    /// The Δv that the rank sets aside for a ship's last leg.
+    pub fn way_home(&self, ship: &Standing, has_visited: impl Fn(u32) -> bool) -> f64 {
+        if let Some(((earth, speed), elements)) = self.home.zip(ship.elements) {
+            return (mean::distance(&elements, &earth) - speed).max(0.0);
+        }
+        let legs = (ship.deadline - ship.leave) / self.order.leg_days;
+        let weight = ((HOMING_LEGS[0] - legs) / (HOMING_LEGS[0] - HOMING_LEGS[1])).min(1.0);
+        match self.mission().needs_last_leg() && ship.can_bend && weight > 0.0 {
+            true => HOMING_SHARE * weight * self.last_rendezvous(ship, has_visited).unwrap_or(0.0),
+            false => 0.0,
+        }
+    }
+
+    /// What a ship that is ready at this epoch may yet collect, and what a unit of Δv is worth to it.
+    pub fn prospect(&self, ship: &Standing, epoch: f64) -> (f64, f64) {
         let Order { tour_value, elasticity, .. } = *self.order;
-        let spent = node.last().spent;
-        let homing = node.way_home / self.legs.acceleration(spent, 1.0) * time_unit();
-        let days = (node.deadline - epoch - homing).max(1e-9);
-        let (usable, falling) = self.usable(spent + node.way_home, days);
-        let prospect = tour_value * (days / self.mission().world.limits.days).powf(1.0 - elasticity) * (usable / self.usable).powf(elasticity);
-        let usual_price = elasticity * tour_value / self.usable;
-        let f = &node.priced.freedom;
-        let give = (f[0][0] + f[1][1] + f[2][2] + f[3][3] * node.last().relative.dot(node.last().relative)).max(0.0) / (self.legs.acceleration(spent, 1.0) * self.order.leg_days / time_unit());
-        if knob(28, 0.0) > 0.0 && node.phase() % 20000 == 0 { eprintln!("give {give}"); }
-        let prospect = prospect + if node.count > 1 { knob(13, 0.0) * ((give + 0.5).min(knob(36, 10.0)) / knob(36, 10.0)).ln() } else { 0.0 };
-        let least_price = knob(26, LEAST_PRICE) * usual_price;
-        (prospect - least_price * spent - usual_price * node.priced.strain, elasticity * prospect * falling * knob(27, 0.7) + least_price)
+        let homing = self.home.map_or(0.0, |_| ship.way_home / self.legs.acceleration(ship.spent, 1.0));
+        let days = (ship.deadline - epoch - homing * time_unit()).max(1e-9);
+        let (usable, falling) = self.usable(ship.spent + ship.way_home, days);
+        let shares = [days / self.mission().world.limits.days, usable / self.usable];
+        let prospect = tour_value * shares[0].powf(1.0 - elasticity) * shares[1].powf(elasticity);
+        let least_price = LEAST_PRICE * self.usual_price();
+        (prospect - least_price * ship.spent, NET_PRICE * elasticity * prospect * falling + least_price)
     }
 
-    /// `None` once no child of the node can make the beam.
-    pub fn outlook(&self, node: &Node, epoch: f64, cutoff: f64) -> Option<Outlook> {
+    /// For a ship that has collected this value. `None` once no visit of its can make the beam.
+    pub fn outlook(&self, ship: &Standing, value: f64, epoch: f64, cutoff: f64) -> Option<Outlook> {
         let ready = epoch + self.mission().stay_days.unwrap_or(0.0);
-        let (prospect, price) = self.prospect(node, ready);
-        let outlook = Outlook { base: node.value + prospect, price, left: self.budget - node.last().spent, cutoff };
-        (ready <= node.deadline + self.order.step_days && outlook.allowance(1.0) >= 0.0).then_some(outlook)
+        let (prospect, price) = self.prospect(ship, ready);
+        let outlook = Outlook { base: value + prospect, price, left: self.budget - ship.spent, cutoff };
+        // No value is above 1.
+        (ready <= ship.deadline + self.order.step_days && outlook.allowance(1.0) >= 0.0).then_some(outlook)
     }
 }

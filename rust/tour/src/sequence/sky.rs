@@ -26,7 +26,7 @@ pub struct Sky {
 impl Sky {
     pub fn new(search: &Search, epoch: f64) -> Self {
         let mission = search.mission();
-        if mission.stay_days.is_some() {
+        if mission.meets() {
             return Self::of_elements(search, epoch);
         }
         let states: Vec<State> = search.members.iter().map(|&body| mission.state(body, epoch)).collect();
@@ -47,10 +47,15 @@ impl Sky {
     }
 
     /// With each slot's member.
-    fn sorted(search: &Search, epoch: f64, longitudes: impl Iterator<Item = f64>) -> (Self, impl Iterator<Item = usize>) {
+    fn sorted(
+        search: &Search,
+        epoch: f64,
+        longitudes: impl Iterator<Item = f64>,
+    ) -> (Self, impl Iterator<Item = usize>) {
         let mut order: Vec<(f64, u32)> = longitudes.zip(0..).collect();
         order.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
-        let value = |member: u32| search.mission().values.map_or(0.0, |values| f64::from(values.at(member, epoch)));
+        let value =
+            |member: u32| search.mission().values.map_or(0.0, |values| f64::from(values.at(member, epoch)));
         let values: Vec<f64> = order.iter().map(|&(_, member)| value(member)).collect();
         let sky = Self {
             epoch,

@@ -21,7 +21,7 @@ use crate::math::{Vector, wrap};
 use crate::mission::{EARTH, Stop, speed_unit, time_unit};
 use crate::orbit::elements::{to_equinoctial, true_longitude};
 use crate::world::SPEED_MARGIN;
-use crate::{Result, Watch, knob};
+use crate::{Result, Watch};
 
 /// A leg has at least so many segments.
 const LEAST_SEGMENTS: usize = 8;
@@ -62,7 +62,11 @@ impl Thrust<'_> {
             Ok(End { stay: stay(stop), ..End::new(self.ellipse(stop, origin)?, meeting, times) })
         };
         let (first, last, limits) = (&tour[0], &tour[tour.len() - 1], self.mission.world.limits);
-        let days = if last.span[1] + (last.leave - last.epoch) - first.span[0] > limits.days { limits.days } else { f64::INFINITY };
+        let days = if last.span[1] + (last.leave - last.epoch) - first.span[0] > limits.days {
+            limits.days
+        } else {
+            f64::INFINITY
+        };
         let longest = (days - DURATION_MARGIN) / time_unit() - stay(first) - stay(last);
         Ok(Itinerary {
             engine: self.engine,
@@ -88,7 +92,7 @@ impl Thrust<'_> {
             let orbits = ends.each_ref().map(mean::equinoctial);
             let [from, to] = [0, 1].map(|end| true_longitude(&orbits[end], longitudes[end]));
             (to > from).then_some(())?;
-            Outline::new(orbits, [from, to], times).extend(&mut path, knob(7, LEAST_SEGMENTS as f64) as usize);
+            Outline::new(orbits, [from, to], times).extend(&mut path, LEAST_SEGMENTS);
             longitude = longitudes[1] + ends[1][0].powi(3) * (pair[1].leave - pair[1].epoch) / time_unit();
         }
         Some(path)
@@ -110,7 +114,9 @@ impl Thrust<'_> {
             return Flown::NotConverged;
         }
         let lack = |leg: &[gtoc11_thrust::direct::path::Segment]| {
-            leg.iter().map(|segment| segment.extra * segment.weight).sum::<f64>() * self.engine.acceleration * speed_unit()
+            leg.iter().map(|segment| segment.extra * segment.weight).sum::<f64>()
+                * self.engine.acceleration
+                * speed_unit()
         };
         Flown::Lacking(descent.path.segments.split(|segment| segment.is_stop()).map(lack).collect())
     }
@@ -125,7 +131,8 @@ impl Thrust<'_> {
             flight.arcs.insert(0, Arc::coast(time, start));
         }
         if last.leave > last.epoch {
-            let (coast, time) = (Arc::coast(flight.end_time, flight.end), (last.leave - last.epoch) / time_unit());
+            let (coast, time) =
+                (Arc::coast(flight.end_time, flight.end), (last.leave - last.epoch) / time_unit());
             coast.advance(&self.engine, &mut flight.end, time)?;
             flight.arcs.push(coast);
             flight.end_time += time;
@@ -154,16 +161,11 @@ impl Thrust<'_> {
         let origin = tour[0].epoch;
         let mut itinerary = self.itinerary(tour, origin)?;
         let Some(path) = self.first_path(tour, origin) else { return Ok(Flown::NotConverged) };
-        let clock = std::time::Instant::now();
-        let say = |what: &str, descent: &Descent| if knob(8, 0.0) > 0.0 { eprintln!("{what} {:?} nodes {} barrier {:e} settled {} mass {:.5} lack {:e}", clock.elapsed(), descent.path.nodes.len(), descent.barrier, descent.is_settled, self.engine.mass(descent.path.last()[6]), descent.lack()) };
         let Sketched::Settled(sketch) = sketch(&itinerary, path, f64::INFINITY, watch)? else {
             return Ok(Flown::NotConverged);
         };
         let mut descent = Descent::new(&itinerary, &sketch);
-        say("sketch", &descent);
         descent.sharpen(&itinerary, DATES_BARRIER, f64::INFINITY, watch)?;
-        say("sharp", &descent);
-        if knob(8, 0.0) > 0.0 { let mut b = (0.0, 0.0); for n in &descent.path.nodes { if let Some(e) = n.end && e > 0 { let s = self.engine.delta_v(n.state[6]); eprintln!("  days {:.0} sweep {:.2} model {:.2} direct {:.2} shift {:.0}", tour[e].epoch - tour[e-1].leave, tour[e].sweep, (tour[e].spent - b.0) * 29.78, (s - b.1) * 29.78, origin + n.state[TIME] * time_unit() - tour[e].epoch); b = (tour[e].spent, s); } } }
         let mut tour = tour.to_vec();
         if matches!(self.mission.world.limits.earth, Earth::Daily { .. }) {
             let dated = Self::dated(&tour, &descent.path, origin);
@@ -180,7 +182,6 @@ impl Thrust<'_> {
             descent = finer;
         }
         let flown = as_it_stands(&itinerary, &mut descent, watch)?;
-        say("steps", &descent);
         let Some(flight) = flown else { return Ok(self.lacking(&descent)) };
         let mut tour = Self::dated(&tour, &descent.path, origin);
         tour.last_mut().into_iter().for_each(|last| last.spent = self.engine.delta_v(flight.spent()));

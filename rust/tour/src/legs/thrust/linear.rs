@@ -6,15 +6,21 @@
 use std::array::from_fn;
 use std::ops::Range;
 
+use gtoc11_thrust::direct::triad;
+
 use super::blocks::{self, Block, Row, add_multiple, add_outer};
 use crate::legs::Freedom;
 use crate::legs::mean::{Mean, dot};
+use crate::math::vector::Matrix;
 use crate::math::{Vec3, Vector};
 
 /// The throttle grows by this for each unit of the primer's length, also past 1. So there is always a solution.
 const LEAK: f64 = 2e-3;
 /// A stop's velocity, and its time, move by so much for each unit of Δv that a unit of that would save.
 const PLIANCY: [f64; 2] = [2.0, 2.0];
+/// The share of the secant that stands for the curvature of a time at its limit.
+const SECANT: f64 = 0.3;
+const LACKING: f64 = 1.05;
 const MAX_STEPS: usize = 40;
 /// A step ends where the slope along it has fallen to this share, or after so many trials.
 const FLAT: f64 = 0.3;
@@ -52,8 +58,6 @@ pub struct Problem {
     pub joints: Vec<Option<Joint>>,
     /// The throttle rises from 0 to 1 while the primer's length passes 1, over about this much of it.
     pub softness: f64,
-    /// The part of the inverse of Newton's last matrix that belongs to the last leg.
-    pub last_inverse: Block,
 }
 
 impl Joint {
@@ -65,28 +69,39 @@ impl Joint {
         [x, y, z, (time * PLIANCY[1]).clamp(self.shifts[0], self.shifts[1])]
     }
 
-    /// Adds its part of the dual's curvature to the rows of the two legs.
-    fn stiffen(&self, [x, y, z, time]: [f64; 4], mut rows: [Option<&mut Row>; 2]) {
-        let mut add = |factor: f64, levers: [&Mean; 2]| {
-            for side in 0..2 {
-                let Some(row) = &mut rows[side] else { continue };
-                add_outer(&mut row.diagonal, factor, levers[side], levers[side]);
-                if side == 1 {
-                    add_outer(&mut row.earlier, factor, levers[1], levers[0]);
-                }
-            }
-        };
+    /// The directions in which it gives way to a change of this pull, each with how much.
+    #[inline]
+    fn give(&self, [x, y, z, time]: [f64; 4]) -> [([f64; 4], f64); 4] {
         let wanted = self.relative + Vector([x, y, z]) * PLIANCY[0];
-        let give = PLIANCY[0] * (self.speed / wanted.norm()).min(1.0);
-        (0..3).for_each(|i| add(give, [&self.levers[0][i], &self.levers[1][i]]));
-        if wanted.norm() > self.speed {
-            let [before, after] = self.levers.each_ref().map(|levers| combined(&levers[..3], &wanted.unit().0));
-            add(-give, [&before, &after]);
-        }
+        let sideways = PLIANCY[0] * (self.speed / wanted.norm()).min(1.0);
+        let is_held = wanted.norm() > self.speed;
+        let axes = if is_held { triad(wanted.unit()) } else { Matrix::diagonal(1.0).0 };
         // A time at its limit has no curvature. A part of the secant's keeps a step from leaping to the other limit.
         let is_free = (self.shifts[0]..=self.shifts[1]).contains(&(time * PLIANCY[1]));
-        let give = if is_free { PLIANCY[1] } else { (crate::knob(24, 0.3) * (self.shifts[1] - self.shifts[0]) / time.abs()).min(PLIANCY[1]) };
-        add(give, [&self.levers[0][3], &self.levers[1][3]]);
+        let later =
+            if is_free { f64::INFINITY } else { SECANT * (self.shifts[1] - self.shifts[0]) / time.abs() };
+        let [first, second, third] = axes.map(|Vector([x, y, z])| [x, y, z, 0.0]);
+        let outwards = if is_held { 0.0 } else { sideways };
+        [
+            (first, outwards),
+            (second, sideways),
+            (third, sideways),
+            ([0.0, 0.0, 0.0, 1.0], later.min(PLIANCY[1])),
+        ]
+    }
+
+    /// Adds its part of the dual's curvature to the rows of the two legs.
+    fn stiffen(&self, pull: [f64; 4], [mut before, mut after]: [Option<&mut Row>; 2]) {
+        for (direction, give) in self.give(pull) {
+            let [ending, beginning] = self.levers.each_ref().map(|levers| combined(levers, &direction));
+            if let Some(row) = &mut before {
+                add_outer(&mut row.diagonal, give, &ending, &ending);
+            }
+            if let Some(row) = &mut after {
+                add_outer(&mut row.diagonal, give, &beginning, &beginning);
+                add_outer(&mut row.earlier, give, &beginning, &ending);
+            }
+        }
     }
 }
 
@@ -110,11 +125,16 @@ impl Problem {
     #[inline(always)]
     fn law(&self, length: f64) -> [f64; 3] {
         let square = self.softness * self.softness;
-        let (near, far) = (((length - 1.0).powi(2) + square).sqrt(), ((length + 1.0).powi(2) + square).sqrt());
+        let (near, far) =
+            (((length - 1.0).powi(2) + square).sqrt(), ((length + 1.0).powi(2) + square).sqrt());
         let mean = 0.5 * (near + far);
         let inverse = (mean * near * far).recip();
         let cubes = (near.powi(3) + far.powi(3)) * (mean * inverse).powi(3);
-        [mean + 0.5 * LEAK * length * length, (mean * mean - 1.0) * inverse + LEAK, 0.5 * square * cubes + LEAK]
+        [
+            mean + 0.5 * LEAK * length * length,
+            (mean * mean - 1.0) * inverse + LEAK,
+            0.5 * square * cubes + LEAK,
+        ]
     }
 
     /// What these costates of each leg ask of a joint.
@@ -214,26 +234,26 @@ impl Problem {
     }
 
     /// Iterates until a step adds less than `tolerance` to the cost. `None` if it does not converge, or once the cost
-    /// is sure to be more than `most` above what the first costates show. `steps` is counted up.
-    pub fn solve(&mut self, tolerance: f64, most: f64, steps: &mut u64) -> Option<()> {
+    /// is sure to be more than `most`. `steps` is counted up.
+    pub fn solve(&mut self, tolerance: f64, most: f64, steps: &mut u64) -> Option<Freedom> {
         let mut rows = vec![Row::default(); self.legs.len()];
         let mut rays = Vec::with_capacity(self.pushes.len() + 2 * self.joints.len());
-        let mut first = None;
+        let idle = self.law(0.0)[0] * self.pushes.iter().map(|push| push.capacity).sum::<f64>();
+        // Full throttle throughout costs about as much as that constant, so a higher cost shows a lack of thrust.
+        let most = if most.is_finite() { most.min(LACKING * idle) } else { most };
         for _ in 0..MAX_STEPS + self.legs.len() {
             *steps += 1;
-            let value = self.model(&mut rows);
-            if !(value - *first.get_or_insert(value) <= most) {
+            if !(self.model(&mut rows) + idle <= most) {
                 return None;
             }
             blocks::solve(&mut rows)?;
             let (share, slope) = self.step_length(&rows, &mut rays);
-            if self.legs.len() > 10 && crate::knob(21, 0.0) > 0.0 { eprintln!("   value {value} share {share:e} slope {slope:e}"); }
+            let freedom = (slope < tolerance).then(|| self.freedom(&rows[rows.len() - 1].diagonal));
             for (leg, row) in self.legs.iter_mut().zip(&rows) {
                 add_multiple(&mut leg.costates, share, &row.right);
             }
-            if slope < tolerance {
-                self.last_inverse = rows[rows.len() - 1].diagonal;
-                return Some(());
+            if freedom.is_some() {
+                return freedom;
             }
         }
         None
@@ -249,10 +269,21 @@ impl Problem {
     }
 
     /// How the last stop's velocity and time would give way to a small pull, as the legs before bend to suit.
-    pub fn freedom(&self) -> Freedom {
-        let Some(Some(Joint { levers: [levers, _], .. })) = self.joints.last() else { return Freedom::default() };
-        let held = levers.each_ref().map(|lever| blocks::apply(&self.last_inverse, lever));
-        from_fn(|i| from_fn(|j| PLIANCY[i / 3] * (f64::from(i == j) - PLIANCY[j / 3] * dot(&levers[i], &held[j]))))
+    /// `inverse` is the last leg's block of the inverse of Newton's matrix.
+    fn freedom(&self, inverse: &Block) -> Freedom {
+        let mut freedom = Freedom::default();
+        let Some(Some(joint)) = self.joints.last() else { return freedom };
+        let mut levers = [[0.0; 6]; 4];
+        for (direction, give) in joint.give(self.pull(self.legs.len(), joint, |leg| self.legs[leg].costates))
+        {
+            let lever = combined(&joint.levers[0], &direction);
+            for i in 0..4 {
+                add_multiple(&mut levers[i], give * direction[i], &lever);
+                (0..4).for_each(|j| freedom[i][j] += give * direction[i] * direction[j]);
+            }
+        }
+        let held = levers.each_ref().map(|lever| blocks::apply(inverse, lever));
+        from_fn(|i| from_fn(|j| freedom[i][j] - dot(&levers[i], &held[j])))
     }
 
     /// The change of a stop's velocity and of its time.

@@ -13,25 +13,37 @@ use std::f64::consts::TAU;
 use gtoc11_thrust::model::engine::Engine;
 
 use super::mean::{self, LONGITUDE, Mean};
-use super::{Freedom, Legs, Priced, nearest_arc};
+use super::{Freedom, Legs, nearest_arc};
 use crate::limits::SHORTEST_LEG_DAYS;
-use crate::math::{Dual, Vector, wrap};
+use crate::math::{Dual, Vec3, Vector, wrap};
 use crate::mission::{EARTH, Mission, Stop, time_unit};
 use crate::orbit::State;
-use crate::{Result, Watch, flyby, knob};
+use crate::orbit::kepler::propagate;
+use crate::{Result, Watch, flyby};
 use linear::{Joint, Leg, Problem, Push};
 
+/// A new flyby changes so many legs.
+const MEMORY: usize = 5;
 /// A leg has so many segments, and so many more for each radian, up to the last figure.
 const SEGMENTS: [f64; 3] = [4.0, 2.5, 100.0];
-/// A stop is linearised again, up to so many times, if its velocity has moved by more than this.
+/// The stops are linearised again, up to so many times, if a velocity has moved by more than this. A move of a date
+/// counts by this share of the distance that the body covers in it.
 const ROUNDS: usize = 5;
 const FAR_STEP: f64 = 0.035;
-/// In one round a date moves by at most this share of the shorter leg beside it, and at most so many days.
-const SHIFT: [f64; 2] = [0.1, 5.0];
+const DATE_STEP: f64 = 0.7;
+/// In one round a date moves by at most this share of the leg that it shortens, and at most so many days.
+const SHIFT: [f64; 2] = [0.45, 5.0];
+/// A first guess takes the legs before to give up to this Δv, and a coast within this share of the distance from the
+/// Sun to be near its target.
+const BENDING: f64 = 0.015;
+const NEAR: f64 = 0.15;
 /// Of the Δv, for each leg.
-const TOLERANCE: f64 = 1e-5;
-/// The softness of the throttle in each round of a whole tour's optimisation.
+const TOLERANCE: f64 = 1e-4;
+/// The softness of the throttle in a search for flybys and for rendezvous, and in each round for a whole tour.
+const SOFTNESS: [f64; 2] = [0.4, 0.2];
 const SOFTNESSES: [f64; 8] = [0.4, 0.3, 0.2, 0.15, 0.1, 0.1, 0.1, 0.1];
+/// The greatest throttle that passes for a new leg, and for a whole tour.
+const MAX_THROTTLES: [f64; 2] = [1.02, 1.1];
 
 pub struct Thrust<'a> {
     pub mission: Mission<'a>,
@@ -46,7 +58,6 @@ struct Round {
     step: f64,
     throttle: f64,
     nearest_sun: f64,
-    strain: f64,
     freedom: Freedom,
 }
 
@@ -79,9 +90,11 @@ impl Thrust<'_> {
         let stop = &stops[index];
         let before = index.checked_sub(1).map_or(f64::INFINITY, |before| stop.epoch - stops[before].leave);
         let after = stops.get(index + 1).map_or(f64::INFINITY, |after| after.epoch - stop.leave);
-        let most = (knob(29, 0.25) * (before.min(after) - SHORTEST_LEG_DAYS)).clamp(0.0, SHIFT[1]);
+        let [earlier, later] =
+            [before, after].map(|days| (SHIFT[0] * (days - SHORTEST_LEG_DAYS)).clamp(0.0, SHIFT[1]));
         let [first, last] = [stop.span[0].max(span[0]), stop.span[1].min(span[1])];
-        [(first - stop.epoch).clamp(-most, 0.0), (last - stop.epoch).clamp(0.0, most)].map(|days| days / time_unit())
+        [(first - stop.epoch).clamp(-earlier, 0.0), (last - stop.epoch).clamp(0.0, later)]
+            .map(|days| days / time_unit())
     }
 
     /// The convex problem about these stops, and its least distance from the Sun. No date leaves `span`.
@@ -115,7 +128,8 @@ impl Thrust<'_> {
                     let share = (segment as f64 + 0.5) / count;
                     let (levers, distance) = mean::levers_on_leg([&from, &to], time, share);
                     nearest_sun = nearest_sun.min(distance);
-                    let acceleration = (first + share * (last - first)) * self.engine.available(distance.recip());
+                    let acceleration =
+                        (first + share * (last - first)) * self.engine.available(distance.recip());
                     Push { levers, capacity: acceleration * time / count }
                 }));
                 let miss = mean::miss([&from, &to], time);
@@ -133,7 +147,13 @@ impl Thrust<'_> {
     }
 
     /// Solves the convex problem about the stops, and moves them to its solution.
-    fn round(&self, stops: &mut [Stop], has_start: bool, [softness, most]: [f64; 2], work: &mut u64) -> Option<Round> {
+    fn round(
+        &self,
+        stops: &mut [Stop],
+        has_start: bool,
+        [softness, most]: [f64; 2],
+        work: &mut u64,
+    ) -> Option<Round> {
         let spare = (self.mission.deadline(stops[0].epoch) - stops[stops.len() - 1].leave).max(0.0);
         let span = match has_start {
             true => [stops[0].epoch - 0.5 * spare, stops[stops.len() - 1].epoch + 0.5 * spare],
@@ -144,21 +164,21 @@ impl Thrust<'_> {
         let mut steps = 1;
         let solved = problem.solve(TOLERANCE * problem.legs.len() as f64, most, &mut steps);
         *work += steps * (problem.pushes.len() as u64 + 8 * problem.legs.len() as u64) / 8;
-        solved?;
-        let mut round = Round { step: 0.0, throttle: 0.0, nearest_sun, strain: 0.0, freedom: problem.freedom() };
+        let freedom = solved?;
+        let mut round = Round { step: 0.0, throttle: 0.0, nearest_sun, freedom };
         for index in 0..stops.len() {
             let [x, y, z, time] = problem.change(index);
             let mut stop = stops[index].moved(stops[index].epoch + time * time_unit());
             stop.relative = stop.relative + Vector([x, y, z]);
-            round.step = round.step.max(Vector([x, y, z]).norm()).max(knob(30, 0.7) * time.abs() * stop.relative.norm());
+            round.step =
+                round.step.max(Vector([x, y, z]).norm()).max(DATE_STEP * time.abs() * stop.relative.norm());
             if let Some(leg) = index.checked_sub(1) {
                 (stop.spent, stop.costates) = (stops[leg].spent, problem.legs[leg].costates);
-                stop.sweep += (time - problem.change(leg)[3]) * stop.sweep * time_unit() / (stop.epoch - stops[leg].leave);
-                round.strain *= knob(4, 0.5);
+                stop.sweep += (time - problem.change(leg)[3]) * stop.sweep * time_unit()
+                    / (stop.epoch - stops[leg].leave);
                 for (capacity, throttle) in problem.throttles(leg) {
                     stop.spent += capacity * throttle;
                     round.throttle = round.throttle.max(throttle);
-                    round.strain += capacity * throttle * throttle;
                 }
             }
             stops[index] = stop;
@@ -167,13 +187,13 @@ impl Thrust<'_> {
     }
 
     /// Rounds until the stops have all but come to rest.
-    fn settle(&self, stops: &mut [Stop], has_start: bool, mut most: f64, work: &mut u64) -> Option<Round> {
+    fn settle(&self, stops: &mut [Stop], has_start: bool, most: f64, work: &mut u64) -> Option<Round> {
+        let softness = SOFTNESS[usize::from(self.mission.meets())];
         for _ in 0..ROUNDS {
-            let round = self.round(stops, has_start, [knob(0, 0.4), most], work)?;
+            let round = self.round(stops, has_start, [softness, most], work)?;
             if round.step < FAR_STEP {
                 return Some(round);
             }
-            most = most.max(round.step);
         }
         None
     }
@@ -187,15 +207,21 @@ impl Thrust<'_> {
         }
         let (ship, target) = (self.mission.leaving(from), self.mission.state(to.body, to.epoch));
         let time = (to.epoch - from.leave) / time_unit();
-        let free = if is_launch { from.speed } else { 0.0 };
-        let is_usable = |arc: &[crate::math::Vec3; 2]| {
-            let is_in_reach = (arc[0] - ship.velocity).norm() < free + FAR_STEP + self.full_acceleration(to.spent) * time;
+        let reach = self.full_acceleration(to.spent) * time + if is_launch { from.speed } else { BENDING };
+        let is_usable = |arc: &[Vec3; 2]| {
+            let is_in_reach = (arc[0] - ship.velocity).norm() < reach + FAR_STEP;
             is_in_reach && mean::of_state(&State { velocity: arc[1], ..target }).is_some()
         };
-        let arc = nearest_arc(&ship, target.position, time).filter(is_usable);
-        // Without an arc, the ship is taken to arrive on a circle, near its own plane.
-        let circling = || ship.position.cross(ship.velocity).cross(target.position).unit() * target.position.norm().powf(-0.5);
-        let [departure, arrival] = arc.unwrap_or_else(|| [ship.velocity, circling()]);
+        let (coast, is_solved) = propagate(ship, time, 1.0);
+        let is_near = is_solved && (coast.position - target.position).norm() < NEAR * target.position.norm();
+        // Without an arc, the ship is taken to arrive as it would have coasted, or else on a circle near its own plane.
+        let circling = || {
+            ship.position.cross(ship.velocity).cross(target.position).unit()
+                * target.position.norm().powf(-0.5)
+        };
+        let unaimed = || [ship.velocity, if is_near { coast.velocity } else { circling() }];
+        let [departure, arrival] =
+            nearest_arc(&ship, target.position, time).filter(is_usable).unwrap_or_else(unaimed);
         to.relative = flyby::clipped(arrival - target.velocity, to.speed);
         if is_launch {
             from.relative = flyby::clipped(from.relative + departure - ship.velocity, from.speed);
@@ -215,13 +241,15 @@ impl Thrust<'_> {
             if self.problem(stops, first == 0, [0.0; 2]).is_none() {
                 continue;
             }
-            let tried = [0.0, -TAU, TAU].into_iter().filter(|turn| stops[end].sweep + turn > 0.0).filter_map(|turn| {
-                let mut tried = stops.to_vec();
-                tried[end].sweep += turn;
-                (turn == 0.0 || stops[end].sweep > 0.5 * TAU).then_some(())?;
-                let round = self.settle(&mut tried, first == 0, f64::INFINITY, &mut 0)?;
-                Some((tried[end].spent * round.throttle.max(1.0), tried))
-            });
+            let tried = [0.0, -TAU, TAU].into_iter().filter(|turn| stops[end].sweep + turn > 0.0).filter_map(
+                |turn| {
+                    let mut tried = stops.to_vec();
+                    tried[end].sweep += turn;
+                    (turn == 0.0 || stops[end].sweep > 0.5 * TAU).then_some(())?;
+                    let round = self.settle(&mut tried, first == 0, f64::INFINITY, &mut 0)?;
+                    Some((tried[end].spent * round.throttle.max(1.0), tried))
+                },
+            );
             if let Some((_, best)) = tried.min_by(|a, b| a.0.total_cmp(&b.0)) {
                 stops.copy_from_slice(&best);
             }
@@ -236,18 +264,20 @@ impl Legs for Thrust<'_> {
     }
 
     fn memory(&self) -> usize {
-        knob(1, 3.0) as usize
+        MEMORY
     }
 
     fn acceleration(&self, spent: f64, distance: f64) -> f64 {
         self.full_acceleration(spent) * self.engine.available(distance.recip())
     }
 
-    fn extend(&self, stops: &mut [Stop], has_start: bool, most: f64, work: &mut u64) -> Option<Priced> {
+    fn extend(&self, stops: &mut [Stop], has_start: bool, most: f64, work: &mut u64) -> Option<Freedom> {
         self.aim(stops, has_start);
-        let round = self.settle(stops, has_start, knob(5, 1.1) * most, work)?;
-        let is_flyable = round.throttle < knob(6, 1.02) && round.nearest_sun > self.mission.world.limits.min_sun_distance_au;
-        is_flyable.then_some(Priced { strain: knob(3, 0.0) * round.strain, freedom: round.freedom })
+        let known = stops[stops.len() - 2].spent - stops[0].spent;
+        let round = self.settle(stops, has_start, known + most, work)?;
+        let is_flyable = round.throttle < MAX_THROTTLES[0]
+            && round.nearest_sun > self.mission.world.limits.min_sun_distance_au;
+        is_flyable.then_some(round.freedom)
     }
 
     fn relax(&self, tour: &mut [Stop], watch: &Watch) -> Result<bool> {
@@ -259,6 +289,6 @@ impl Legs for Thrust<'_> {
             tour.copy_from_slice(&moved);
             throttle = round.throttle;
         }
-        Ok(throttle < 1.1)
+        Ok(throttle < MAX_THROTTLES[1])
     }
 }

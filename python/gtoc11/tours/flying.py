@@ -25,6 +25,9 @@ _SHORTEST_LEG_DAYS = 1.0
 _NAMED_LACK = 0.05
 _NAMED_LEGS = 3
 
+#: A flight; or the km/s that each leg lacks; or a rough figure for one that lacks far more; or a failure.
+Attempt = Flown | list[float] | dict[int, float] | None
+
 
 def budget_km_s(request: Request) -> float:
     """The Δv that a ship may spend, by its propellant and by the limit on it."""
@@ -128,8 +131,8 @@ def _lacks_propellant(request: Request, craft: Spacecraft, flown: Flown) -> NoSo
 
 def with_thrust(
     request: Request, mission: _core.Mission, tours: Tours, free_dates: bool, watch: _core.Watch | None = None
-) -> list[Flown | list[float] | None]:
-    """For each tour its flight, whatever the budget; or the km/s that each leg lacks; or else `None`."""
+) -> list[Attempt]:
+    """For each tour its flight, whatever the budget."""
     craft = request.craft
     assert craft is not None
 
@@ -199,6 +202,10 @@ def fly_with_thrust(request: Request, tour: Tour, free_dates: bool) -> Flown:
         )
     elif isinstance(answer, list):
         error = _lacks_thrust(request, tour, answer)
+    elif isinstance(answer, dict):
+        ((leg, km_s),) = answer.items()
+        lack = f"{_leg(request, tour, leg)} lacks about {km_s:.2g} km/s"
+        error = NoSolutionError(f"the thrust is far too weak for this tour: {lack}")
     elif answer.delta_v_km_s > budget_km_s(request):
         error = _lacks_propellant(request, request.craft, answer)
     else:

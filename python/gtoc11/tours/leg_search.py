@@ -13,7 +13,7 @@ import numpy as np
 from gtoc11 import _core
 from gtoc11.support.types import Integers
 from gtoc11.support.workers import Workers, seeds
-from gtoc11.tours.flying import budget_km_s, mission_of, with_impulses, with_thrust, world_of
+from gtoc11.tours.flying import Attempt, budget_km_s, mission_of, with_impulses, with_thrust, world_of
 from gtoc11.tours.found import Found, Report, rank_of
 from gtoc11.tours.records import Flown, Order
 from gtoc11.tours.seasons import Season, best_seasons, seasons
@@ -21,7 +21,7 @@ from gtoc11.tours.targets import Targets, period_days
 from gtoc11.tours.waypoints import Tour, Tours, flybys
 
 #: A beam's work counts for so many coasts and Lambert solves of the search for plain tours.
-_WORK_RATIO = 1.3
+_WORK_RATIO = 2.0
 #: Until a tour is found, it is taken to have so many visits. While none is, that falls by this factor.
 _FIRST_VISITS = 12
 _FEWER = 3
@@ -222,7 +222,7 @@ class LegSearch:
     def _fly(self) -> list[Found]:
         """The tours that this step adds."""
         found: list[Found] = []
-        flights: list[Flown | list[float] | None] = []
+        flights: list[Attempt] = []
         legs = 0
         while legs < _FLOWN_LEGS[not self._tours] and len(flights) < _MOST_FLIGHTS:
             if not (tours := self._worth_flying()[:_SIDE_BY_SIDE]):
@@ -237,7 +237,7 @@ class LegSearch:
             new = list(filter(None, map(self._found, flown)))
             found += new
             self._tours = sorted(self._tours + new, key=lambda each: each.rank, reverse=True)
-        if flights and all(isinstance(each, list) for each in flights):
+        if flights and all(isinstance(each, list | dict) for each in flights):
             self.pace = replace(self.pace, trust=_DISTRUST * self.pace.trust)
         return found
 

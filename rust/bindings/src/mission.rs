@@ -1,5 +1,7 @@
 //! Tours with stays, other starts and finishes, or low thrust: flying them, and the search for them.
 
+use std::collections::HashMap;
+
 use gtoc11_dyson::parallel;
 use gtoc11_dyson::thrust::model::engine::Engine;
 use gtoc11_dyson::tour::legs::Legs;
@@ -137,8 +139,8 @@ impl Mission {
         Ok(tours.iter().map(|tour| self.waypoints(tour)).collect())
     }
 
-    /// For each tour on the engine: its waypoints with its trajectory; or the km/s that each leg lacks; or `None` if
-    /// the solver did not converge.
+    /// For each tour on the engine: its waypoints with its trajectory; or a list of the km/s that each leg lacks; or a
+    /// dict of a rough figure for one leg; or `None` if the solver did not converge.
     fn fly(
         &self,
         py: Python<'_>,
@@ -156,6 +158,7 @@ impl Mission {
         let converted = |flown| match flown {
             Flown::Flight(tour, path) => (self.waypoints(&tour), Trajectory(*path)).into_py_any(py),
             Flown::Lacking(km_s) => km_s.into_py_any(py),
+            Flown::FarBeyond(leg, km_s) => HashMap::from([(leg, km_s)]).into_py_any(py),
             Flown::NotConverged => Ok(py.None()),
         };
         flown.into_iter().map(converted).collect()

@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use gtoc11_thrust::direct::descent::Descent;
-use gtoc11_thrust::direct::path::{Path, TIME};
+use gtoc11_thrust::direct::path::{Node, Path, Segment, TIME};
 use gtoc11_thrust::direct::sketch::{Sketched, sketch};
 use gtoc11_thrust::direct::start::Outline;
 use gtoc11_thrust::ends::{Body, End, Meeting};
@@ -29,6 +29,8 @@ const LEAST_SEGMENTS: usize = 8;
 const DATES_BARRIER: f64 = 1e-4;
 /// The share of the propellant that the mesh may cost.
 const MESH_LOSS: f64 = 2e-4;
+/// A tour of rendezvous is flown again from its new dates at most so many times.
+const RESTARTS: usize = 3;
 
 /// The units of a tour, in the axes of its catalogue.
 pub fn scale() -> Scale {
@@ -42,6 +44,8 @@ pub enum Flown {
     Flight(Vec<Stop>, Box<Trajectory>),
     /// For each leg, the Δv in km/s that it needs beyond what the engine can give.
     Lacking(Vec<f64>),
+    /// There is no path to judge by. This leg, from zero, needs about so many km/s more.
+    FarBeyond(usize, f64),
     NotConverged,
 }
 
@@ -100,7 +104,7 @@ impl Thrust<'_> {
 
     /// The stops at the dates of a path.
     fn dated(tour: &[Stop], path: &Path, origin: f64) -> Vec<Stop> {
-        let dated = |node: &gtoc11_thrust::direct::path::Node| {
+        let dated = |node: &Node| {
             let index = node.end?;
             let (stop, mjd) = (&tour[index], origin + node.state[TIME] * time_unit());
             let epoch = if index == 0 { mjd - (stop.leave - stop.epoch) } else { mjd };
@@ -113,7 +117,7 @@ impl Thrust<'_> {
         if !descent.is_lacking() {
             return Flown::NotConverged;
         }
-        let lack = |leg: &[gtoc11_thrust::direct::path::Segment]| {
+        let lack = |leg: &[Segment]| {
             leg.iter().map(|segment| segment.extra * segment.weight).sum::<f64>()
                 * self.engine.acceleration
                 * speed_unit()
@@ -143,18 +147,37 @@ impl Thrust<'_> {
 
     /// From stops of which only the bodies and the dates are known. With `free_dates`, each may move within its span.
     pub fn fly(&self, tour: &[Stop], free_dates: bool, watch: &Watch) -> Result<Flown> {
+        let mut best = self.fly_from(tour, free_dates, watch)?;
+        // The dates of rendezvous move far, and the new ones may lead on to a better optimum.
+        for _ in 0..if free_dates && self.mission.meets() { RESTARTS } else { 0 } {
+            let Flown::Flight(stops, path) = &best else { break };
+            let dated: Vec<Stop> =
+                tour.iter().zip(stops).map(|(stop, flown)| stop.moved(flown.epoch)).collect();
+            let bar = (1.0 - MESH_LOSS) * path.delta_v();
+            match self.fly_from(&dated, true, watch)? {
+                Flown::Flight(stops, path) if path.delta_v() < bar => best = Flown::Flight(stops, path),
+                _ => break,
+            }
+        }
+        Ok(best)
+    }
+
+    fn fly_from(&self, tour: &[Stop], free_dates: bool, watch: &Watch) -> Result<Flown> {
         let held = |stop: &Stop| Stop { span: [stop.epoch; 2], ..*stop };
         let mut threaded: Vec<Stop> = tour.iter().map(held).collect();
-        self.thread(&mut threaded, watch)?;
+        let beyond = self.thread(&mut threaded, watch)?;
         if free_dates {
             threaded.iter_mut().zip(tour).for_each(|(stop, given)| stop.span = given.span);
         }
         let mut relaxed = threaded.clone();
         self.relax(&mut relaxed, watch)?;
-        match self.descend(&relaxed, watch)? {
-            Flown::NotConverged => self.descend(&threaded, watch),
-            flown => Ok(flown),
+        for start in [relaxed, threaded] {
+            match self.descend(&start, watch)? {
+                Flown::NotConverged => {}
+                flown => return Ok(flown),
+            }
         }
+        Ok(beyond.map_or(Flown::NotConverged, |(leg, lack)| Flown::FarBeyond(leg, lack * speed_unit())))
     }
 
     fn descend(&self, tour: &[Stop], watch: &Watch) -> Result<Flown> {

@@ -8,7 +8,7 @@ pub mod flight;
 mod linear;
 
 use std::array::from_fn;
-use std::f64::consts::TAU;
+use std::f64::consts::{PI, TAU};
 
 use gtoc11_thrust::model::engine::Engine;
 
@@ -44,6 +44,8 @@ const SOFTNESS: [f64; 2] = [0.4, 0.2];
 const SOFTNESSES: [f64; 8] = [0.4, 0.3, 0.2, 0.15, 0.1, 0.1, 0.1, 0.1];
 /// The greatest throttle that passes for a new leg, and for a whole tour.
 const MAX_THROTTLES: [f64; 2] = [1.02, 1.1];
+/// No change of the dates is likely to mend a leg that needs this throttle.
+const FAR_BEYOND: f64 = 3.0;
 
 pub struct Thrust<'a> {
     pub mission: Mission<'a>,
@@ -228,33 +230,52 @@ impl Thrust<'_> {
         }
     }
 
+    /// The last leg with the count of turns that suits it best, and the greatest throttle.
+    fn with_best_turns(&self, stops: &mut [Stop], has_start: bool) -> Option<f64> {
+        self.problem(stops, has_start, [0.0; 2])?;
+        let end = stops.len() - 1;
+        let sweep = stops[end].sweep;
+        let turns =
+            [0.0, -TAU, TAU].into_iter().filter(|&turn| turn == 0.0 || (sweep > PI && sweep + turn > 0.0));
+        let tried = turns.filter_map(|turn| {
+            let mut tried = stops.to_vec();
+            tried[end].sweep += turn;
+            let throttle = self.settle(&mut tried, has_start, f64::INFINITY, &mut 0)?.throttle;
+            Some((tried[end].spent * throttle.max(1.0), throttle, tried))
+        });
+        let (_, throttle, best) = tried.min_by(|a, b| a.0.total_cmp(&b.0))?;
+        stops.copy_from_slice(&best);
+        Some(throttle)
+    }
+
+    /// About the Δv that a leg needs beyond the engine's: that of its Lambert arc, or without one, of its last pricing.
+    fn excess(&self, from: &Stop, to: &Stop) -> f64 {
+        let (ship, target) = (self.mission.leaving(from), self.mission.state(to.body, to.epoch));
+        let time = (to.epoch - from.leave) / time_unit();
+        let impulses = |[departure, arrival]: [Vec3; 2]| {
+            (departure - ship.velocity).norm() + ((arrival - target.velocity).norm() - to.speed).max(0.0)
+        };
+        let needed = nearest_arc(&ship, target.position, time).map_or(to.spent - from.spent, impulses);
+        needed - self.acceleration(from.spent, ship.position.norm()) * time
+    }
+
     /// Gives a tour of which only the dates are known its velocities and its counts of turns, leg by leg.
-    pub fn thread(&self, tour: &mut [Stop], watch: &Watch) -> Result<()> {
+    /// Returns the first leg that is far beyond the engine, if there is one, with about the Δv that it lacks.
+    fn thread(&self, tour: &mut [Stop], watch: &Watch) -> Result<Option<(usize, f64)>> {
+        let mut beyond = None;
         for last in 1..tour.len() {
             watch.check()?;
-            let is_cut = tour[last - 1].speed == 0.0;
-            let first = if is_cut { last - 1 } else { last.saturating_sub(self.memory()) };
-            let stops = &mut tour[first..=last];
-            let end = stops.len() - 1;
-            stops[end].spent = stops[end - 1].spent;
-            self.aim(stops, first == 0);
-            if self.problem(stops, first == 0, [0.0; 2]).is_none() {
-                continue;
-            }
-            let tried = [0.0, -TAU, TAU].into_iter().filter(|turn| stops[end].sweep + turn > 0.0).filter_map(
-                |turn| {
-                    let mut tried = stops.to_vec();
-                    tried[end].sweep += turn;
-                    (turn == 0.0 || stops[end].sweep > 0.5 * TAU).then_some(())?;
-                    let round = self.settle(&mut tried, first == 0, f64::INFINITY, &mut 0)?;
-                    Some((tried[end].spent * round.throttle.max(1.0), tried))
-                },
-            );
-            if let Some((_, best)) = tried.min_by(|a, b| a.0.total_cmp(&b.0)) {
-                stops.copy_from_slice(&best);
+            let first = if tour[last - 1].speed == 0.0 { last - 1 } else { last.saturating_sub(MEMORY) };
+            let from = tour[last - 1];
+            tour[last].spent = from.spent;
+            self.aim(&mut tour[first..=last], first == 0);
+            let throttle = self.with_best_turns(&mut tour[first..=last], first == 0);
+            if beyond.is_none() && throttle.is_none_or(|throttle| throttle > FAR_BEYOND) {
+                beyond =
+                    Some((last - 1, self.excess(&from, &tour[last]))).filter(|&(_, excess)| excess > 0.0);
             }
         }
-        Ok(())
+        Ok(beyond)
     }
 }
 

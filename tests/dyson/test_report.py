@@ -5,13 +5,15 @@ import os
 import re
 import shutil
 from dataclasses import replace
+from types import SimpleNamespace
 from xml.etree import ElementTree
 
 import gtoc11
 import numpy as np
 import pytest
 from gtoc11.dyson.model.verdict import Finding
-from gtoc11.dyson.report import animation
+from gtoc11.dyson.report import animation, margins
+from gtoc11.dyson.report.page import _formula
 from PIL import Image
 
 
@@ -44,6 +46,44 @@ def test_a_run_needs_no_settings_and_its_tables_agree_with_the_verdict(priced_ru
     assert {row["asteroid"] for row in transfers} <= {row["asteroid"] for row in flybys}
     assert max(float(row["relative_speed_km_s"]) for row in flybys) <= 2
     assert float(flybys[-1]["delta_v_so_far_km_s"]) == pytest.approx(priced_run.verdict.delta_v_km_s[-1])
+
+
+def test_the_report_shows_the_formula_of_j_with_numbers_that_give_the_score(priced_run):
+    page = re.sub("<[^>]*>", "", (priced_run.folder / "report.html").read_text().partition("<script>")[0])
+    assert "J = 1e-10 × M / (a² × S)" in page
+    assert "(1 + Δv / 50)²" in page
+    ((*numbers, score),) = re.findall(r"Here J = (\S+) × (\S+) / \((\S+)² × (\S+)\) = ([\d,]+\.\d+)", page)
+    factor, mass, radius, ships = map(float, numbers)
+    assert factor * mass / (radius**2 * ships) == pytest.approx(priced_run.score, rel=3e-5)
+    assert score == f"{priced_run.score:,.2f}"
+    assert not re.search(r"\.\d{4,}e-", page)
+
+
+def test_the_formula_follows_the_rules_and_counts_the_ships_at_home(priced_run):
+    rules = gtoc11.Problem(ships=3, score_per_kg=2e-9, delta_v_scale_km_s=20)
+    verdict = replace(priced_run.verdict, delta_v_km_s=(10.0,), station_masses_kg=(3e12, 1e12), ring_au=2.0)
+    scene = SimpleNamespace(mission=SimpleNamespace(problem=rules), verdict=verdict)
+    text = re.sub("<[^>]*>", "", _formula(scene))
+    assert "(1 + Δv / 20)²" in text
+    assert "Here J = 2e-09 × 1.00000e+12 / (2² × 4.25)" in text
+
+
+@pytest.mark.parametrize(
+    ("value", "limit", "broken", "shown"),
+    [
+        (2.066489341e-13, 0.01, False, ("< 0.00001", "0.01", "0.01")),
+        (4.440892099e-16, 1e-9, False, ("< 1e-12", "1e-09", "1e-09")),
+        (0.08529746762, 10, False, ("0.085", "10", "9.915")),
+        (5.99999999, 6, False, ("6", "6", "< 0.001")),
+        (103040.43219, 103044, False, ("103040.432", "103044", "3.568")),
+        (2.027793017e13, 0, False, ("2.028e+13", "0", "2.028e+13")),
+        (0, 0, False, ("0", "0", "0")),
+        (2.00000001, 2, True, ("2.00000001", "2", "-1e-08")),
+        (0.312345678912, 0.4, True, ("0.312346", "0.4", "-0.0877")),
+    ],
+)
+def test_a_margin_shows_no_rounding_noise_and_hides_no_breach(value, limit, broken, shown):
+    assert margins.rows([Finding(7, "rule", "", value, limit, broken)]) == [("rule", *shown, 7)]
 
 
 def test_a_notebook_shows_short_tables_with_text_as_text(priced_run):
@@ -94,6 +134,8 @@ def test_a_broken_file_gets_a_report_and_its_name_stays_text(content, cli, tmp_p
     assert "Invalid" in done.stdout
     assert not done.stderr
     assert "Invalid solution" in page
+    assert "An invalid solution scores 0." in page
+    assert "Here J" not in page
     assert "&lt;b&gt;[bold]$x$.txt" in page
     assert "<script" not in page
 

@@ -8,7 +8,7 @@ from gtoc11.astro.catalogue import SYNTHETIC
 from gtoc11.astro.synthetic import WHY_HIGHER
 from gtoc11.dyson.model.problem import Problem
 from gtoc11.dyson.model.verdict import LEADERBOARD, Finding
-from gtoc11.dyson.report import figures, paper, view
+from gtoc11.dyson.report import figures, margins, paper, view
 from gtoc11.dyson.report.figures import Picture
 from gtoc11.dyson.report.scene import Scene
 from gtoc11.support.markup import as_markup, document, paragraph, scrolling_table, section
@@ -16,6 +16,25 @@ from gtoc11.text import score_text
 
 _SHOWN_FINDINGS = 200
 _EARTH_ELEMENTS = ("epoch (MJD)", "a (AU)", "e", "i (°)", "Ω (°)", "ω (°)", "M (°)")
+
+
+def _formula(scene: Scene) -> str:
+    """J under the solution's own rules, and with its own numbers if it is valid."""
+    problem, verdict = scene.mission.problem, scene.verdict
+    factor, scale = f"{problem.score_per_kg:.10g}", problem.delta_v_scale_km_s
+    meaning = paragraph(
+        f"The score is J = {factor} × M / (a² × S). M is the lightest station's mass in kg, and a is the "
+        f"ring's radius in AU. S is the sum of (1 + Δv / {scale:.10g})² over the ships, with Δv in km/s; "
+        "a ship that stays at home adds 1."
+    )
+    if not (verdict.valid and verdict.ring_au):
+        return meaning + paragraph("An invalid solution scores 0.") * (not verdict.valid)
+    at_home = problem.ships - len(verdict.delta_v_km_s)
+    total = at_home + sum((1 + spent / scale) ** 2 for spent in verdict.delta_v_km_s)
+    return meaning + paragraph(
+        f"Here J = {factor} × {min(verdict.station_masses_kg):.5e} / ({verdict.ring_au:.6g}² × {total:.6g}) "
+        f"= {score_text(verdict.score, ',.2f')}."
+    )
 
 
 def _facts(scene: Scene) -> str:
@@ -38,7 +57,7 @@ def _facts(scene: Scene) -> str:
                 f"{run['method']} method, {run['effort']} effort, seed {run['seed']}, {run['seconds']:.0f} s",
             )
         )
-    return section("The solution", scrolling_table([], rows))
+    return section("The solution", scrolling_table([], rows) + _formula(scene))
 
 
 def _standing(scene: Scene) -> str:
@@ -102,23 +121,9 @@ def _findings(title: str, findings: Sequence[Finding], unlisted: int = 0) -> str
 
 
 def _margins(scene: Scene) -> str:
-    rows = [
-        (
-            found.rule,
-            f"{found.value:.10g}",
-            f"{found.limit:.10g}",
-            f"{abs(found.limit - found.value) * (-1 if found.broken else 1):.3g}",
-            found.line,
-        )
-        for found in scene.verdict.margins
-        if found.value is not None and found.limit is not None
-    ]
     note = paragraph("The worst case of each measured rule. A negative margin breaks it.")
-    return section(
-        "Margin on every rule",
-        note + scrolling_table(["Rule", "Worst", "Limit", "Margin", "Line"], rows, "stacked"),
-        wide=True,
-    )
+    table = scrolling_table(margins.HEADER, margins.rows(scene.verdict.margins), "stacked")
+    return section("Margin on every rule", note + table, wide=True)
 
 
 def _picture(picture: Picture) -> str:

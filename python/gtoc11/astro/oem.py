@@ -24,6 +24,8 @@ _TO_EQUATOR = np.array(
 #: Rows are evenly spaced, and so close that Lagrange's polynomial of this degree errs by less than this.
 _DEGREE = 7
 _TOLERANCE_KM = 0.1
+#: The arcs of a stepwise flight join within this share of the distance from the centre.
+_SEAM_SHARE = 2e-7
 _LONGEST_STEP_DAYS = 8.0
 _MAX_HALVINGS = 16
 _LINE_CHARACTERS = 254
@@ -65,9 +67,13 @@ def _worst_error(positions: Floats) -> float:
 def _sampled(name: str, arc: Arc, frame: Frame) -> tuple[Floats, Floats]:
     turn = _TO_EQUATOR.T if frame.is_ecliptic else np.eye(3)
     steps = max(math.ceil((arc.end_mjd - arc.start_mjd) / _LONGEST_STEP_DAYS), _DEGREE)
+    error = math.inf
     for halvings in range(_MAX_HALVINGS):
         positions, velocities = arc.states(epochs := np.linspace(*arc[:2], 2 * steps * 2**halvings + 1))
-        if _worst_error(positions) < _TOLERANCE_KM:
+        before, error = error, _worst_error(positions)
+        # Half the step would give a smooth path a 256th of the error. What stays is a seam of the path's own.
+        is_seam = before / 2 < error < _SEAM_SHARE * np.abs(positions).max()
+        if error < _TOLERANCE_KM or is_seam:
             return epochs[::2], np.hstack([positions[::2] @ turn, velocities[::2] @ turn])
     raise ConvergenceError(f"{name}: no step lets the arc from MJD {arc.start_mjd:.3f} be interpolated")
 

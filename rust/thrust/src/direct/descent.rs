@@ -23,7 +23,9 @@ const TOLERANCE: f64 = 0.3;
 /// A path that is to be flown as it stands has this barrier, and defects of at most this size.
 const LAST_BARRIER: f64 = 1e-6;
 const MAX_DEFECT: f64 = 1e-12;
+/// Or of this size, once so many steps have failed to halve them.
 const STALLED_DEFECT: f64 = 1e-10;
+const PATIENCE: i32 = 4;
 
 /// A path on its way to an optimum.
 #[derive(Clone)]
@@ -306,7 +308,7 @@ impl Descent {
             let left = violation(&program, &self.path);
             // Far from a circle, rounding keeps the defects from falling so far.
             let is_stalled = left > 0.5 * std::mem::replace(&mut before, left);
-            let allowed = if is_stalled { STALLED_DEFECT } else { MAX_DEFECT };
+            let allowed = if is_stalled && stalled >= PATIENCE { STALLED_DEFECT } else { MAX_DEFECT };
             stalled += i32::from(is_stalled);
             if left < allowed * self.path.nodes.len() as f64 {
                 return Ok(true);

@@ -82,6 +82,13 @@ def test_a_search_needs_a_budget_if_nothing_is_burnt():
         gtoc11.find_tours(ORBITS, launch=(62502, 62510), craft=Spacecraft(acceleration_m_s2=1e-4))
 
 
+def test_a_search_that_finds_nothing_speaks_of_the_engine_and_the_stay():
+    limits = {"launch": (62502, 62510), "days": 60, "stay_days": 30, "finish": "earth"}
+    message = "stay at for 30 days and come home from .* with its engine and 0 km/s .* more thrust"
+    with pytest.raises(gtoc11.NoSolutionError, match=message):
+        gtoc11.find_tours(ORBITS, craft=CRAFT, effort="quick", **limits)
+
+
 def test_the_command_flies_a_table_and_then_its_own_visits(table_file, tmp_path):
     (tmp_path / "plan.csv").write_text("Body;Date\n-1;2030-01-01\n4;2030-12-15\n9;2032-01-19\n")
     options = ["--catalogue", table_file, *SHIP, "--launch", 62400, 62600, "--days", 900, "--json"]
@@ -106,8 +113,31 @@ def test_the_command_flies_a_table_and_then_its_own_visits(table_file, tmp_path)
 
 
 @pytest.mark.parametrize(
+    "text",
+    [
+        "body,date\nEarth,2030-01-01\nnear,2030-12-15\n=Far,2032-01-19\n",
+        '# A plan\nmjd;target;note\n62502,0;-1;\n62850,0;"Near";"a; b"\n\n63250,0;9;last\n',
+        "asteroid\tepoch_mjd\tnote\nearth\t62502\t\n4\t62850\tx\nid:9\t63250\t # the last\n",
+    ],
+    ids=["names", "mixed", "tabs"],
+)
+def test_the_command_takes_bodies_by_name(table_file, tmp_path, text):
+    (tmp_path / "plan.csv").write_text(text)
+    options = ["--catalogue", table_file, "--out", tmp_path / "out", *SHIP, "--fixed-dates", "--json"]
+    (ship,) = json.loads(invoke("fly", tmp_path / "plan.csv", *options).stdout)["ships"]
+    assert [(each["asteroid"], each["epoch_mjd"]) for each in ship["flybys"]] == TOUR[1:]
+
+
+def test_a_search_says_that_mass_is_not_the_ships(tmp_path):
+    options = ["--launch", 62400, 62600, "--days", 900, "--out", tmp_path, "--thrust", 0.3, "--isp", 3000]
+    with pytest.raises(gtoc11.InputError, match=r"--ship-mass.*; --mass is that of an asteroid"):
+        invoke("search", *options, "--mass", 1500)
+
+
+@pytest.mark.parametrize(
     ("text", "message"),
     [
+        ("body,mjd\nEarth,62502\nNowhere,62850\n", "line 3: 'Nowhere' is neither"),
         ("asteroid,mjd\n-1,62502\n5,62850\n", "line 3: asteroid 5 is not in the catalogue"),
         ("asteroid,mjd\n-1,62502\n4.5,62850\n", "line 3: asteroid 4.5 is not in the catalogue"),
         ("asteroid,mjd\n-1,62502\n4,\n", "line 3: 'epoch_mjd' is empty"),

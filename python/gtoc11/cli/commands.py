@@ -31,7 +31,7 @@ from gtoc11.errors import InputError
 from gtoc11.text import score_text
 
 app = typer.Typer(
-    help="Solve, verify and study GTOC11, the Dyson ring problem.",
+    help="Solve GTOC11, the Dyson ring problem, or design a low-thrust transfer or a tour of asteroids.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,

@@ -126,7 +126,8 @@ def search(
     if ship_mass is not None and thrust is not None and isp is not None:
         craft = craft_of("--ship-mass", (ship_mass, thrust, isp, dry_mass, duty_cycle), power)
     elif {ship_mass, thrust, isp, *power} != {None} or (dry_mass, duty_cycle) != (0, 1):
-        raise InputError("a low-thrust ship needs all of --ship-mass, --thrust and --isp")
+        hint = "; --mass is that of an asteroid" * (mass is not None and ship_mass is None)
+        raise InputError(f"a low-thrust ship needs all of --ship-mass, --thrust and --isp{hint}")
     speeds, ellipse = (launch_speed, flyby_speed), ellipse_of(*earth) if earth else None
     mission = Mission(
         window_of(launch), days, delta_v, *speeds, min_sun_distance, ellipse, stay, finish, arrival_speed
@@ -151,7 +152,7 @@ def search(
 def fly(
     visits: Annotated[
         Path,
-        Argument(metavar="VISITS", help="Rows of asteroid and epoch_mjd, from the start; -1 is the Earth."),
+        Argument(metavar="VISITS", help="Rows of body and date, from the start. A body is a name or an id."),
     ],
     out: _Out,
     ship_mass: Annotated[float, _SHIP_MASS],

@@ -1,6 +1,7 @@
 """The search for a fleet under a budget: one ship after another, and then the best packing of all tours."""
 
 import logging
+import math
 from functools import partial
 from time import monotonic
 from typing import Any, NamedTuple, Protocol
@@ -173,11 +174,17 @@ class _FleetSearch:
 def _nothing_fits(request: Request) -> NoSolutionError:
     limits = request.limits
     speed = "" if limits.flyby_speed_km_s is None else f" at {limits.flyby_speed_km_s:g} km/s or less"
+    visit = f"pass{speed}" if limits.stay_days is None else f"stay at for {limits.stay_days:g} days"
+    ending = {None: "", "rendezvous": " and meet", "earth": " and come home from"}[limits.finish]
+    means = ["its engine"] * (request.craft is not None)
+    means += [f"{limits.delta_v_km_s:g} km/s of Δv"] * (limits.delta_v_km_s < math.inf)
+    wanted = ["more thrust or propellant"] * (request.craft is not None)
+    wanted += ["more Δv"] * (limits.delta_v_km_s < math.inf)
     return NoSolutionError(
-        f"no tour fits: the search found no asteroid of any value that a ship can pass{speed} within "
+        f"no tour fits: the search found no asteroid of any value that a ship can {visit}{ending} within "
         f"{limits.days:g} days of a launch from MJD {limits.launch[0]:.15g} to {limits.launch[1]:.15g}, with "
-        f"{limits.delta_v_km_s:g} km/s of Δv and {limits.launch_speed_km_s:g} km/s free at the launch. "
-        "Allow more Δv, more days or a wider launch window"
+        f"{', '.join(means)} and {limits.launch_speed_km_s:g} km/s free at the launch. "
+        f"Allow {', '.join(wanted)}, more days or a wider launch window"
     )
 
 

@@ -17,7 +17,7 @@ from gtoc11.tours.fleet import itinerary_of
 from gtoc11.tours.interface import Finish, find_tours, fly_visits, require_budget
 from gtoc11.tours.itinerary import Itinerary
 from gtoc11.tours.request import TourLimits
-from gtoc11.tours.sequence import visits_of_rows
+from gtoc11.tours.sequence import body_id, visits_of_rows
 from gtoc11.tours.target_table import Targets
 from gtoc11.tours.tours_csv import read_one_ships_visits
 
@@ -54,7 +54,8 @@ class Mission(NamedTuple):
     arrival_speed_km_s: float
 
     def flown(self, file: Path, chosen: Chosen, craft: Spacecraft, *, free_dates: bool) -> Itinerary:
-        visits = visits_of_rows(chosen.catalogue, read_one_ships_visits(file), str(file))
+        rows = read_one_ships_visits(file, lambda name: body_id(chosen.catalogue, name))
+        visits = visits_of_rows(chosen.catalogue, rows, str(file))
         with _in_names_of_options():
             fleet = fly_visits(chosen, visits, str(file), craft, self._asdict(), free_dates=free_dates)
         return itinerary_of(fleet)

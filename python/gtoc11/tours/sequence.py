@@ -18,7 +18,7 @@ from gtoc11.tours.waypoints import LAUNCH, Tour, Visit
 _MAX_VISITS = 1000
 
 
-def _body(catalogue: Asteroids, key: Any) -> int:
+def body_id(catalogue: Asteroids, key: Any) -> int:
     """A number is first of all an id, as it is in the tours that the package returns."""
     if isinstance(key, str):
         return LAUNCH if key.strip().lower() in ("earth", str(LAUNCH)) else catalogue.find(key)
@@ -35,7 +35,7 @@ def visits_of_pairs(catalogue: Asteroids, tour: Any) -> list[Visit]:
         if isinstance(pair, str) or not np.iterable(pair) or len(pair := tuple(pair)) != 2:
             raise InputError(f"{origin} must be a pair of a body and a date, not {pair!r:.60}")
         try:
-            body, epoch = _body(catalogue, pair[0]), checked_epochs("its date", pair[1])
+            body, epoch = body_id(catalogue, pair[0]), checked_epochs("its date", pair[1])
             if epoch.ndim:
                 raise InputError(f"it needs one date, not an array of shape {epoch.shape}")
         except InputError as error:

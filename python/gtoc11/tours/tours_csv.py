@@ -4,15 +4,16 @@ visits.csv, which has one ship's bodies with their names and dates.
 
 import math
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import cast
 
 from gtoc11.astro.calendar import date_text
 from gtoc11.errors import InputError
 from gtoc11.support.csv_files import render_rows
 from gtoc11.support.decoding import read_text
-from gtoc11.support.files import MEGABYTE, PathLike
-from gtoc11.tables.cells import Cells, cells_of
+from gtoc11.support.fields import is_value, split, uncommented
+from gtoc11.support.files import MEGABYTE, PathLike, fault
+from gtoc11.tables.cells import Cells, cells_of, is_missing
 from gtoc11.tables.frames import Frame, is_frame, read_frame
 from gtoc11.tables.header import Choices, checked_choices, quoted
 from gtoc11.tables.table import Document
@@ -22,6 +23,9 @@ from gtoc11.tables.units import DATES, LENGTHS
 from gtoc11.tours.waypoints import DEEP_SPACE, Tour, Tours, Visit
 
 MAX_BYTES = 10 * MEGABYTE
+#: The header of a table of names is looked for among so many lines, of at most so many characters.
+_HEADER_LINES = 50
+_HEADER_CHARACTERS = 2000
 
 _VISIT = ("ship", "asteroid", "epoch_mjd")
 _POSITION = ("x", "y", "z")
@@ -92,9 +96,45 @@ def read_visits(source: PathLike | Frame, columns: Choices | None = None) -> tup
     return visits, os.fspath(header.table.source)
 
 
-def read_one_ships_visits(path: PathLike) -> list[Visit]:
-    """In the order of the file, and without deep-space impulses. It needs no column of ships."""
-    header = read_titled(Document(path, read_text(path, MAX_BYTES).content), _OF_ONE_SHIP, {})
+def _column_of_bodies(lines: list[str]) -> tuple[int, str, int] | None:
+    """The header's index among the lines, its separator, and the index of its column of bodies."""
+    for index, text in enumerate(lines[:_HEADER_LINES]):
+        for separator in ",;\t|" if len(text) <= _HEADER_CHARACTERS else "":
+            meanings = [_OF_ONE_SHIP.meanings(title) for title in split(uncommented(text), separator)]
+            ranks = {column: own["asteroid"].rank for column, own in enumerate(meanings) if "asteroid" in own}
+            if ranks and any("epoch_mjd" in own for own in meanings):
+                return index, separator, min(ranks, key=ranks.__getitem__)
+    return None
+
+
+def _with_ids(path: PathLike, content: str, id_of: Callable[[str], int]) -> str:
+    """Puts ids in the place of names, since the reader of tables knows a row by its numbers."""
+    lines = content.split("\n")
+    if not (found := _column_of_bodies(lines)):
+        return content
+    header, separator, column = found
+    for index in range(header + 1, len(lines)):
+        cells = split(uncommented(lines[index]), separator)
+        name = cells[column] if column < len(cells) else ""
+        if any(map(is_value, cells)) and not (is_value(name) or is_missing(name)):
+            try:
+                cells[column] = str(id_of(name))
+            except InputError as error:
+                raise fault(path, index + 1, str(error)) from None
+            cells += [""] * (lines[header].count(separator) + 1 - len(cells))
+            lines[index] = separator.join('"' + cell.replace('"', '""') + '"' for cell in cells)
+    return "\n".join(lines)
+
+
+def read_one_ships_visits(path: PathLike, id_of: Callable[[str], int] | None = None) -> list[Visit]:
+    """In the order of the file, and without deep-space impulses. It needs no column of ships.
+
+    With `id_of`, a table that has a header and a separator may give its bodies by name.
+    """
+    content = read_text(path, MAX_BYTES).content
+    header = read_titled(
+        Document(path, _with_ids(path, content, id_of) if id_of else content), _OF_ONE_SHIP, {}
+    )
     for name in _VISIT[1:]:
         if name not in header:
             raise header.fault(f"the header has no column '{name}'; its titles are {quoted(header.titles)}")

@@ -41,7 +41,16 @@ numpydoc_show_class_members = False
 toc_object_entries_show_parents = "hide"
 
 #: In the order of the lessons.
-EXAMPLES = ["porkchop", "mars", "fuel_and_time", "gto_to_geo", "tour", "paper_stages", "own_scheduler"]
+EXAMPLES = [
+    "porkchop",
+    "mars",
+    "solar_electric",
+    "gto_to_geo",
+    "tour",
+    "tour_with_stays",
+    "paper_stages",
+    "own_scheduler",
+]
 sphinx_gallery_conf = {
     "examples_dirs": "../examples",
     "gallery_dirs": "gallery",

@@ -1,6 +1,6 @@
 """
-A porkchop plot
-===============
+A porkchop plot for a chemical rocket
+=====================================
 
 When should a chemical rocket leave for Mars? Lambert's problem gives the coast that joins two positions in
 a given time. Solving it for every pair of launch date and flight time shows the launch window.

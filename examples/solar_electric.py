@@ -7,14 +7,15 @@ as it leaves the Sun. When should it leave, and how large should its solar array
 """
 
 # %%
-# A catalogue's row is an id, the epoch, a, e, i, Ω, ω, M and a mass, which plays no part here. These are the
-# Minor Planet Center's elements of Vesta. The engine takes up to 2.5 kW, and the rest of the probe 0.7 kW.
+# These are the Minor Planet Center's elements of Vesta, in AU and degrees, at an epoch that is an MJD. The
+# engine takes up to 2.5 kW, and the rest of the probe 0.7 kW.
 import gtoc11
 import matplotlib.pyplot as plt
 import numpy as np
 from gtoc11 import DAY, lowthrust
 
-belt = gtoc11.Catalogue([[4, 58600, 2.36142, 0.08872, 7.1418, 103.811, 150.728, 95.862, 2.6e20]])
+vesta = {"a": 2.36142, "e": 0.08872, "i": 7.1418, "node": 103.811, "peri": 150.728, "M": 95.862}
+belt = gtoc11.Catalogue.load([{"id": 4, "name": "Vesta", "epoch": 58600, **vesta}])
 
 
 def probe(array_kw):
@@ -23,9 +24,9 @@ def probe(array_kw):
 
 
 # %%
-# ``best_transfer`` maps the propellant over the dates, and then frees the dates of the best cells. In the
-# hatched region, the thrust or the propellant is too little. A longer flight is never worse, so a warning
-# says that the best lies on the edge of the range.
+# ``best_transfer`` maps the propellant over the dates, which is the porkchop plot of a low-thrust ship, and
+# then frees the dates of the best cells. In the hatched region, the thrust or the propellant is too little.
+# A longer flight is never worse, so a warning says that the best lies on the edge of the range.
 window = {"depart": ("2030-01-01", "2031-07-01"), "days": (800, 1400), "grid": (19, 13)}
 found = lowthrust.best_transfer("earth", 4, probe(10), **window, catalogue=belt, launch_speed_km_s=3.3)
 print(found)

@@ -1,9 +1,9 @@
 """
-A tour of asteroids
-===================
+A tour of flybys
+================
 
-How many asteroids can one spacecraft fly past on a given budget of Δv? ``find_tours`` chooses the launch
-date, the asteroids, their order and the date of each flyby.
+How many asteroids can one spacecraft fly past with impulses, on a given budget of Δv? ``find_tours``
+chooses the launch date, the asteroids, their order and the date of each flyby.
 """
 
 # %%

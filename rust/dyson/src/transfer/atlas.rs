@@ -13,6 +13,7 @@ use crate::orbit::ephemeris::Body;
 use crate::thrust::indirect::continuation::{ahead, follow, later, longer};
 use crate::thrust::indirect::phase_free::extremals;
 use crate::thrust::indirect::shooting::Shot;
+use crate::thrust::search::solve::to_orbit;
 use crate::{Result, Watch};
 
 /// Two solves of one extremal agree on the sweep to this, in radians. On a long spiral the time hardly
@@ -117,7 +118,7 @@ fn chart_group(
         } else {
             let lost: Vec<usize> = (0..count).filter(|&i| here[free][i].is_none()).collect();
             let starts: Vec<_> = lost.iter().map(|&i| (bodies[i].elements, start)).collect();
-            let fresh = extremals(destination.acceleration, &destination.elements, &starts, watch)?;
+            let fresh = extremals(destination.acceleration, &destination.elements, &starts, to_orbit, watch)?;
             lost.iter().zip(fresh).for_each(|(&i, shot)| here[free][i] = shot);
         }
         // The other levels branch off the phase-free one, and so change family with it.

@@ -5,7 +5,7 @@ use crate::orbit::ephemeris::Body;
 use crate::thrust::ends::{self, End, Meeting};
 use crate::thrust::indirect::dynamics::COSTATES;
 use crate::thrust::leg::{Leg, Limits, Objective};
-use crate::thrust::search::solve::least_time;
+use crate::thrust::search::solve::{is_very_bent, least_time, released};
 use crate::{Error, Result, Watch, parallel};
 
 /// An asteroid, its departure epoch, and a station (from zero) unless the phase is free.
@@ -43,22 +43,38 @@ pub fn quickest(
     watch: &Watch,
 ) -> Result<(Transfer, f64)> {
     let origin = ends::Body::at(body.elements, body.true_longitude(departure), 0.0);
-    let phase = station.map_or(0.0, |station| destination.station_longitude(station, departure));
-    let meeting = if station.is_some() { Meeting::Rendezvous } else { Meeting::Orbit };
-    let leg = Leg {
-        engine: destination.acceleration.into(),
-        objective: Objective::Time,
-        departure: End::new(origin, Meeting::Rendezvous, [0.0; 2]),
-        arrival: End::new(
-            ends::Body { elements: destination.elements, phase },
-            meeting,
-            [0.0, f64::INFINITY],
-        ),
-        limits: Limits::NONE,
+    let leg = |station: Option<u32>| {
+        let phase = station.map_or(0.0, |station| destination.station_longitude(station, departure));
+        let meeting = if station.is_some() { Meeting::Rendezvous } else { Meeting::Orbit };
+        Leg {
+            engine: destination.acceleration.into(),
+            objective: Objective::Time,
+            departure: End::new(origin, Meeting::Rendezvous, [0.0; 2]),
+            arrival: End::new(
+                ends::Body { elements: destination.elements, phase },
+                meeting,
+                [0.0, f64::INFINITY],
+            ),
+            limits: Limits::NONE,
+        }
     };
     // A transfer is stored as its costates, so only an extremal will do.
-    let flight =
-        least_time(&leg, watch)?.ok().filter(|flight| flight.arcs.iter().all(|arc| arc.steering.is_none()));
+    let extremal = |station: Option<u32>| {
+        let flight = least_time(&leg(station), watch)?.ok();
+        Ok(flight.filter(|flight| flight.arcs.iter().all(|arc| arc.steering.is_none())))
+    };
+    let mut flight = extremal(station)?;
+    // A free phase leaves many optima. Where the search may miss the best, the way to each station is a start too.
+    if station.is_none() && flight.as_ref().is_none_or(|flight| is_very_bent(&leg(None), flight)) {
+        for rival in parallel::try_map((0..destination.rules.stations as u32).map(Some), extremal)?
+            .into_iter()
+            .flatten()
+        {
+            if flight.as_ref().is_none_or(|flight| rival.end_time < flight.end_time) {
+                flight = Some(released(&leg(None), rival, watch)?);
+            }
+        }
+    }
     let flight = flight.ok_or(Error::NoExtremal)?;
     let costates: [f64; 6] = std::array::from_fn(|i| flight.arcs[0].start[COSTATES + i]);
     let length = costates.iter().map(|costate| costate * costate).sum::<f64>().sqrt();

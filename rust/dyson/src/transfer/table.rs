@@ -15,6 +15,7 @@ use crate::orbit::ephemeris::Body;
 use crate::thrust::indirect::continuation::{follow, later};
 use crate::thrust::indirect::phase_free::{extremals, quickest};
 use crate::thrust::indirect::shooting::{Precision, Shot};
+use crate::thrust::search::solve::to_orbit;
 use crate::{Result, Watch, parallel};
 
 #[derive(Default)]
@@ -47,6 +48,7 @@ fn primary_data(
         destination.acceleration,
         &destination.elements,
         &group.iter().map(|member| start(member, 0)).collect::<Vec<_>>(),
+        to_orbit,
         watch,
     )?;
     let mut data: Vec<_> =
@@ -72,7 +74,8 @@ fn primary_data(
             .filter(|(_, shot)| shot.is_none())
             .map(|(member, _)| start(member, k))
             .collect();
-        let mut fresh = extremals(destination.acceleration, &destination.elements, &lost, watch)?.into_iter();
+        let mut fresh =
+            extremals(destination.acceleration, &destination.elements, &lost, to_orbit, watch)?.into_iter();
         for (data, shot) in data.iter_mut().zip(next) {
             data.joined.push(shot.is_some());
             data.shots.push(shot.or_else(|| fresh.next().flatten()));

@@ -22,11 +22,15 @@ const PHASE_STRIDE: f64 = 0.15;
 const SCAN_DEPTH: f64 = 0.04;
 const MAX_STRIDES: usize = 120;
 
+/// What solves a problem for which no start of single shooting converges.
+pub type LastResort = fn(&Problem, &Watch) -> Result<Option<Shot>>;
+
 /// One phase-free extremal from each orbit and true longitude: in most cases the best.
 pub fn extremals(
     thrust: f64,
     to: &Elements,
     starts: &[(Elements, f64)],
+    last_resort: LastResort,
     watch: &Watch,
 ) -> Result<Vec<Option<Shot>>> {
     let mut found = from_guesses(thrust, to, starts, watch)?;
@@ -35,7 +39,7 @@ pub fn extremals(
         *shot = match from_many_starts(&problem, None, watch) {
             // An orbit that is out of reach has no transfer, and the others still have theirs.
             Err(Error::TooManyTurns { .. }) => None,
-            found => found?.first().copied(),
+            found => found?.first().map_or_else(|| last_resort(&problem, watch), |&shot| Ok(Some(shot)))?,
         };
     }
     Ok(found)
@@ -121,9 +125,10 @@ pub fn quickest(
     thrust: f64,
     to: &Elements,
     starts: &[(Elements, f64)],
+    last_resort: LastResort,
     watch: &Watch,
 ) -> Result<Vec<Option<Shot>>> {
-    let found = extremals(thrust, to, starts, watch)?;
+    let found = extremals(thrust, to, starts, last_resort, watch)?;
     let mut best = found.clone();
     scan(thrust, &found, &mut best, watch)?;
     Ok(best)

@@ -5,13 +5,15 @@ use std::f64::consts::{PI, TAU};
 use super::coast::coast;
 use super::families::{Families, Shortfall, bending};
 use super::starts::problem;
-use crate::ends::{End, Meeting};
+use crate::ends::{Body, End, Meeting};
 use crate::flight::{Arc, Doubt, Flight};
 use crate::indirect::arrivals::rough_time;
-use crate::indirect::dynamics::{LEVEL, TIME};
+use crate::indirect::dynamics::{COSTATES, LEVEL, TIME};
 use crate::indirect::least_time;
-use crate::indirect::problem::{BENT, MANY_TURNS, VERY_BENT, exact_tolerance};
-use crate::leg::{Leg, Limits};
+use crate::indirect::problem::{BENT, MANY_TURNS, Problem, VERY_BENT, exact_tolerance};
+use crate::indirect::shooting::{Goal, Shot, solve};
+use crate::indirect::shot::norm;
+use crate::leg::{Leg, Limits, Objective};
 use crate::orbit::elements::{semi_major_axis, state_on};
 use crate::{Error, Result, Watch};
 
@@ -20,8 +22,11 @@ pub const MAX_DIRECT_TURNS: f64 = 2000.0;
 /// On fresh problems, single shooting misses the quickest family only where its own answer sweeps more than so many
 /// radians, and from a [`bending`] of [`BENT`] on to an orbit, or [`VERY_BENT`] to a body.
 const LEAST_RIVAL_SWEEP: f64 = 2.5;
-/// An eccentricity.
+/// A very bent transfer of up to so many turns may have a quicker rival that swings far out, in a few.
+const VERY_BENT_TURNS: f64 = 2.0 * MANY_TURNS;
+/// An eccentricity, and the tangent of half the angle between two planes.
 const ROUND: f64 = 0.28;
+const FLAT: f64 = 0.2;
 /// Until a flight of least time is found, the first paths' time grows by this factor, so many times.
 const LENGTHENING: f64 = 1.5;
 const LENGTHENINGS: usize = 7;
@@ -57,8 +62,46 @@ pub fn require_few_fuel_turns(leg: &Leg) -> Result<()> {
 
 /// The least time by single shooting, which knows neither speeds at the ends, nor solar power, nor limits.
 fn shot(leg: &Leg, watch: &Watch) -> Result<Flight> {
+    flown(leg, least_time::least_time(&problem(leg), body_of(leg), watch)?, watch)
+}
+
+/// Whether the counts of turns of a transfer this long have so many optima that the search may miss the best.
+pub fn is_very_bent(leg: &Leg, flight: &Flight) -> bool {
+    bending(leg, flight.end_time) >= VERY_BENT && flight.sweep() <= VERY_BENT_TURNS * TAU
+}
+
+/// The extremal to any point of the orbit that single shooting finds from this flight's costates.
+fn phase_free(problem: &Problem, flight: &Flight, watch: &Watch) -> Result<Option<Shot>> {
+    let costates = std::array::from_fn(|i| flight.arcs[0].start[COSTATES + i]);
+    let guess = problem.shot(Goal::FREE_PHASE, flight.end[TIME], costates.map(|each| each / norm(&costates)));
+    Ok(solve(problem.engine, problem.exact(guess.sweep()), &[Some(guess)], watch)?[0]
+        .map(|solved| solved.shot))
+}
+
+/// The quickest extremal to an orbit by every method, for a problem on which single shooting alone has failed.
+pub fn to_orbit(problem: &Problem, watch: &Watch) -> Result<Option<Shot>> {
+    let leg = Leg {
+        engine: problem.engine,
+        objective: Objective::Time,
+        departure: End::new(Body::at(problem.from, problem.longitude, 0.0), Meeting::Rendezvous, [0.0; 2]),
+        arrival: End::new(Body::at(problem.to, 0.0, 0.0), Meeting::Orbit, [0.0, f64::INFINITY]),
+        limits: Limits::NONE,
+    };
+    least_time(&leg, watch)?.map_or(Ok(None), |flight| phase_free(problem, &flight, watch))
+}
+
+/// The quickest extremal to this leg's orbit that is near one to a body on it; or else that one itself.
+pub fn released(leg: &Leg, to_body: Flight, watch: &Watch) -> Result<Flight> {
+    let shot = phase_free(&problem(leg), &to_body, watch)?.filter(|shot| shot.time < to_body.end_time);
+    match shot.map(|shot| flown(leg, shot, watch)) {
+        None | Some(Err(Error::NoExtremal)) => Ok(to_body),
+        Some(flight) => flight,
+    }
+}
+
+/// The flight of a shot, if it meets its target when it is flown again.
+fn flown(leg: &Leg, shot: Shot, watch: &Watch) -> Result<Flight> {
     let problem = problem(leg);
-    let shot = least_time::least_time(&problem, body_of(leg), watch)?;
     let mut start = shot.initial_state();
     start[TIME] = problem.longitude;
     let mut flight = Flight::of_arc(
@@ -92,15 +135,18 @@ fn is_within_limits(leg: &Leg, flight: &Flight) -> Result<bool> {
 /// Whether a quicker family than this extremal's is too unlikely to look for.
 fn has_no_rival(leg: &Leg, flight: &Flight) -> bool {
     // Between near circles, the only rivals of a few turns are the other counts, which single shooting compares.
-    let is_round = flight.sweep() > 1.5 * TAU && problem(leg).eccentricity() < ROUND;
+    // That holds only near one plane, since a large turn of the plane is cheaper far out.
+    let ([.., h, k], [.., to_h, to_k]) = (leg.departure.body.elements, leg.arrival.body.elements);
+    let is_flat = (to_h - h).hypot(to_k - k) < FLAT;
+    let is_round = flight.sweep() > 1.5 * TAU && problem(leg).eccentricity() < ROUND && is_flat;
     let bent = if flight.sweep() < LEAST_RIVAL_SWEEP || is_round {
         2.0 * VERY_BENT
-    } else if body_of(leg).is_some() {
+    } else if body_of(leg).is_some() && is_flat {
         VERY_BENT
     } else {
         BENT
     };
-    bending(leg, flight.end_time) < bent || flight.sweep() > MANY_TURNS * TAU
+    bending(leg, flight.end_time) < bent || (flight.sweep() > MANY_TURNS * TAU && !is_very_bent(leg, flight))
 }
 
 /// Single shooting comes first, since it is the quickest and takes any number of turns. The direct method follows

@@ -3,7 +3,7 @@
 //! In each round every arrival and every departure may move a step either way. That needs no derivatives, so a leg
 //! may change its count of revolutions on the way.
 
-use super::impulses::{Impulses, Relative, turn};
+use super::passages::{Impulses, Relative, turn};
 use crate::limits::SHORTEST_LEG_DAYS;
 use crate::mission::{EARTH, Stop};
 use crate::{Result, Watch};

@@ -4,6 +4,7 @@ mod arcs;
 mod dates;
 pub mod impulses;
 pub mod mean;
+mod passages;
 pub mod thrust;
 
 pub(crate) use arcs::nearest_arc;

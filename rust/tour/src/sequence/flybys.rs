@@ -131,7 +131,7 @@ pub fn propose(
         let is_linear = square < (LINEAR * distances[1]).powi(2);
         if square > wide * wide
             || sky.bodies[slot] == last.body
-            || (!is_linear && (slot + phase) % one_in > 0)
+            || (!is_linear && !(slot + phase).is_multiple_of(one_in))
         {
             continue;
         }
@@ -153,7 +153,8 @@ pub fn propose(
             let is_slow = || SLOW * estimate(passing * window) < most.min(0.5 * usual).max(free);
             shift = best.clamp(-window, window);
             miss = miss + passing * shift;
-            if !(shift == best || (phase % 2 == 0 && is_slow())) || estimate(miss) > SLACK[0] * (most + free)
+            if !(shift == best || (phase.is_multiple_of(2) && is_slow()))
+                || estimate(miss) > SLACK[0] * (most + free)
             {
                 continue;
             }

@@ -1,8 +1,10 @@
 """Searches with a spacecraft, stays, other starts and other finishes. scipy flies what they find."""
 
 import itertools
+import re
 import subprocess
 import sys
+from pathlib import Path
 
 import gtoc11
 import numpy as np
@@ -225,6 +227,15 @@ def test_the_best_known_gtoc4_tour_is_flown_from_dates_rounded_to_a_day(shared, 
     tour[20] = 7, tour[20][1]
     with pytest.raises(NoSolutionError, match=r"far too weak.* leg 20, .* to asteroid 7.* lacks about"):
         gtoc11.fly_tour(shared / "data" / "gtoc4_asteroids.txt", tour, GTOC4_CRAFT, **GTOC4)
+
+
+def test_the_manuals_command_flies_our_best_gtoc4_tour(shared, tmp_path, monkeypatch):
+    monkeypatch.chdir(Path(__file__).parents[2])
+    command = re.search(r"gtoc11 (fly results/.*?)\n\n", Path("docs/performance.md").read_text(), re.S)[1]
+    places = {"GTOC4_LIST": shared / "data" / "gtoc4_asteroids.txt", "gtoc4": tmp_path / "flown"}
+    result = invoke(*(places.get(word, word) for word in command.replace("\\", "").split()))
+    assert result.exit_code == 0, result.output
+    assert refereed(shared, "gtoc4", gtoc11.Tours.load(places["gtoc4"]), tmp_path / "again") >= 53
 
 
 def test_one_leg_at_fixed_dates_burns_what_min_fuel_does():

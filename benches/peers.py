@@ -127,7 +127,7 @@ def extremals(belt: gtoc11.Catalogue) -> np.ndarray:
     """Real minimum-time transfers of about three years, as `thrust_arcs` takes them."""
     mission = Mission(gtoc11.Problem(), belt)
     ids = prune(mission, PaperSettings())[:ARCS]
-    answers = mission.transfers_to(gtoc11.Ring(1.1)).minimum_time(
+    answers, _ = mission.transfers_to(gtoc11.Ring(1.1)).minimum_time(
         [Question(id, 97000.0, None) for id in ids.tolist()]
     )
     elements = gtoc11.to_equinoctial(*belt.state(ids, 97000.0)) / [AU, 1, 1, 1, 1, 1]

@@ -29,7 +29,7 @@ def main() -> None:
         print(f"{name:28}{best_of(3, work):8.2f} s")
     ids = prune(mission, settings).tolist()
     questions = [Question(asteroid, 96000.0 + asteroid % 2000, None) for asteroid in ids]
-    found = len(ids) - mission.transfers_to(ring).minimum_time(questions).count(None)
+    found = len(ids) - mission.transfers_to(ring).minimum_time(questions)[0].count(None)
     print(f"least times to the ring: {found:,} found for the {len(ids):,} asteroids within the bounds")
 
 

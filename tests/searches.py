@@ -5,6 +5,16 @@ import pandas as pd
 from gtoc11.cli.commands import app
 from typer.testing import CliRunner
 
+#: The epoch, a, e, i, Ω, ω and M.
+GTOC4_EARTH = (
+    54000,
+    0.999988049532578,
+    0.0167168116316,
+    0.0008854353079654,
+    175.40647696473,
+    287.61577546182,
+    257.60683707535,
+)
 SIZE = 40
 LIMITS = ["--launch", "2030-01-01", "2030-01-20", "--days", 400, "--delta-v", 4, "--effort", "quick", "-q"]
 SHIP = ["--ship-mass", 1500, "--thrust", 0.3, "--isp", 3000]

@@ -9,21 +9,12 @@ import pytest
 from flights import MU_EARTH, Problem, circle, read_rows
 from gtoc11 import DAY
 from gtoc11.lowthrust import Spacecraft
+from searches import GTOC4_EARTH
 
 # The rows are read at collection, so that each is a test of its own with its name.
 SHARED = os.environ.get("GTOC11_SHARED")
 ROWS = read_rows(Path(SHARED, "data", "low_thrust_missions.csv")) if SHARED else []
 
-#: The epoch, a, e, i, Ω, ω and M.
-GTOC4_EARTH = (
-    54000,
-    0.999988049532578,
-    0.0167168116316,
-    0.0008854353079654,
-    175.40647696473,
-    287.61577546182,
-    257.60683707535,
-)
 #: The elements at MJD 55400, the launch and the days, from lfsimoes/beam_paco__gtoc5.
 GTOC5_LEGS = {
     "2001 GP2": (

@@ -11,17 +11,8 @@ import pytest
 from gtoc11.support.resources import workers_for
 from gtoc11.tours import finding
 from scipy.optimize import minimize
+from searches import GTOC4_EARTH
 from small_tours import EARTH, START, belt_value, earth_of, enumerated, near_earth, small_problem
-
-GTOC4_EARTH = (
-    54000,
-    0.999988049532578,
-    0.0167168116316,
-    0.0008854353079654,
-    175.40647696473,
-    287.61577546182,
-    257.60683707535,
-)
 
 
 def flown(catalogue, tour, earth=None, launch_speed_km_s=0, flyby_speed_km_s=None, **_):

@@ -13,12 +13,10 @@ from gtoc11 import AU, DAY, MU_SUN, NoSolutionError
 from gtoc11.lowthrust import SolarPower, Spacecraft
 from scipy.integrate import solve_ivp
 from scipy.interpolate import CubicSpline
-from searches import invoke
+from searches import GTOC4_EARTH, invoke
 
 CRAFT = Spacecraft(1500, 0.3, 3000, dry_mass_kg=1000)
 WINDOW = {"launch": ("2030-01-01", "2030-05-01"), "effort": "quick"}
-GTOC4_EARTH = (54000, 0.999988049532578, 0.0167168116316, 0.0008854353079654)
-GTOC4_EARTH += (175.40647696473, 287.61577546182, 257.60683707535)
 GTOC4 = {
     "launch": (57023, 61041),
     "days": 3652.5,

@@ -8,7 +8,7 @@ import numpy as np
 
 from gtoc11 import _core
 from gtoc11.astro.catalogue import ephemerides_of, names_by_id
-from gtoc11.errors import ConvergenceError, Gtoc11Error, InputError, NoSolutionError
+from gtoc11.errors import ConvergenceError, InputError, NoSolutionError
 from gtoc11.lowthrust.flight import Flight
 from gtoc11.lowthrust.spacecraft import Spacecraft, first_mass_kg, full_thrust_n, solver_numbers
 from gtoc11.tours.records import DailyStates, Flown, Limits, Terms, Waypoint
@@ -80,7 +80,7 @@ def with_impulses(mission: _core.Mission, tours: Tours) -> list[Flown]:
 
 def fly_impulsive(request: Request, tours: Tours) -> list[Flown]:
     """Each tour at its own dates."""
-    if not (request.is_plain or not tours):
+    if tours and not request.is_plain:
         return with_impulses(_mission_for(request, tours), tours)
     flights = request.flights
     flown = zip(tours, flights.delta_v(tours), flights.passages(tours), strict=True)
@@ -129,9 +129,7 @@ def _lacks_propellant(request: Request, craft: Spacecraft, flown: Flown) -> NoSo
     )
 
 
-def with_thrust(
-    request: Request, mission: _core.Mission, tours: Tours, free_dates: bool, watch: _core.Watch | None = None
-) -> list[Attempt]:
+def with_thrust(request: Request, mission: _core.Mission, tours: Tours, free_dates: bool) -> list[Attempt]:
     """For each tour its flight, whatever the budget."""
     craft = request.craft
     assert craft is not None
@@ -144,7 +142,7 @@ def with_thrust(
         return Flown(tuple(points), solved.delta_v_km_s, None, flight)
 
     return [
-        flown(*each) if isinstance(each, tuple) else each for each in mission.fly(tours, free_dates, watch)
+        flown(*each) if isinstance(each, tuple) else each for each in mission.fly(tours, free_dates, None)
     ]
 
 
@@ -195,19 +193,14 @@ def fly_with_thrust(request: Request, tour: Tour, free_dates: bool) -> Flown:
     else:
         _require_dates(request, tour)
     (answer,) = with_thrust(request, _mission_for(request, (tour,), keeps_values=True), (tour,), free_dates)
-    error: Gtoc11Error
     if answer is None:
-        error = ConvergenceError(
-            "the solver did not converge on this tour; try other dates as the first guess"
-        )
-    elif isinstance(answer, list):
-        error = _lacks_thrust(request, tour, answer)
-    elif isinstance(answer, dict):
+        raise ConvergenceError("the solver did not converge on this tour; try other dates as the first guess")
+    if isinstance(answer, list):
+        raise _lacks_thrust(request, tour, answer)
+    if isinstance(answer, dict):
         ((leg, km_s),) = answer.items()
         lack = f"{_leg(request, tour, leg)} lacks about {km_s:.2g} km/s"
-        error = NoSolutionError(f"the thrust is far too weak for this tour: {lack}")
-    elif answer.delta_v_km_s > budget_km_s(request):
-        error = _lacks_propellant(request, request.craft, answer)
-    else:
-        return answer
-    raise error
+        raise NoSolutionError(f"the thrust is far too weak for this tour: {lack}")
+    if answer.delta_v_km_s > budget_km_s(request):
+        raise _lacks_propellant(request, request.craft, answer)
+    return answer
